@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 enum { CACHE_LINE = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
 
@@ -15,6 +16,9 @@ struct ts_allocation {
   size_t mapped_bytes; // 0 for a block from the heap
   unsigned serial;
   size_t heap_bytes;
+  void *file_start; // of a file that is mapped beside a block from the heap, or NULL
+  size_t file_bytes;
+  int file; // to be closed, or -1
 };
 
 static void *take_mapped(ts_arena *arena, size_t bytes) {
@@ -31,7 +35,7 @@ static void *take_mapped(ts_arena *arena, size_t bytes) {
   madvise(start, (bytes + stagger) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
 #endif
   struct ts_allocation *header = (struct ts_allocation *)block;
-  *header = (struct ts_allocation){arena->newest, mapped, serial, 0};
+  *header = (struct ts_allocation){arena->newest, mapped, .serial = serial};
   arena->newest = header;
   return start + stagger;
 }
@@ -46,10 +50,23 @@ void *ts_arena_take(ts_arena *arena, size_t count, size_t size) {
   if (posix_memalign(&block, CACHE_LINE, CACHE_LINE + bytes))
     return NULL;
   struct ts_allocation *header = block;
-  *header =
-      (struct ts_allocation){arena->newest, 0, arena->newest ? arena->newest->serial : 0, bytes};
+  *header = (struct ts_allocation){arena->newest, 0, arena->newest ? arena->newest->serial : 0,
+                                   .heap_bytes = bytes};
   arena->newest = header;
   return memset((char *)block + CACHE_LINE, 0, bytes);
+}
+
+void *ts_arena_map(ts_arena *arena, int file, size_t bytes, ts_map_kind kind) {
+  if (!ts_arena_take(arena, 0, 1))
+    return NULL;
+  void *start = mmap(NULL, bytes, PROT_READ | (kind == TS_MAP_TO_READ ? 0 : PROT_WRITE),
+                     kind == TS_MAP_AS_COPY ? MAP_PRIVATE | MAP_NORESERVE : MAP_SHARED, file, 0);
+  if (start == MAP_FAILED)
+    return NULL;
+  arena->newest->file_start = start;
+  arena->newest->file_bytes = bytes;
+  arena->newest->file = kind == TS_MAP_AS_COPY ? -1 : file;
+  return start;
 }
 
 void ts_commit_pages(void *block, size_t bytes) {
@@ -83,6 +100,10 @@ void ts_arena_release(ts_arena *arena) {
   arena->newest = NULL;
   while (block) {
     struct ts_allocation *older = block->older;
+    if (block->file_start)
+      munmap(block->file_start, block->file_bytes);
+    if (block->file_start && block->file >= 0)
+      close(block->file);
     if (block->mapped_bytes)
       munmap(block, block->mapped_bytes);
     else

@@ -14,6 +14,12 @@ typedef struct {
 // so the thread that first writes them decides their NUMA domain.
 void *ts_arena_take(ts_arena *arena, size_t count, size_t size);
 
+// With the first two, the arena closes the file in the end. The third has changes of its own.
+typedef enum { TS_MAP_TO_READ, TS_MAP_TO_WRITE, TS_MAP_AS_COPY } ts_map_kind;
+
+// The start of a file, or NULL.
+void *ts_arena_map(ts_arena *arena, int file, size_t bytes, ts_map_kind kind);
+
 // Makes the system back a block that is still all zeros.
 void ts_commit_pages(void *block, size_t bytes);
 

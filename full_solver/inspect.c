@@ -25,6 +25,11 @@ ts_profile *ts_solver_profile(twoscale_solver *solver) {
   return &solver->own.profile;
 }
 
+ts_coarse_census ts_solver_coarse_census(const twoscale_solver *solver) {
+  return ts_coarse_census_of(solver->own.settings.automatic ? solver->automatic.cycle.coarse
+                                                            : solver->multigrid.coarse);
+}
+
 int ts_solver_fmg_cycles(const twoscale_solver *solver) {
   return solver->iteration.pass.finest_cycles;
 }

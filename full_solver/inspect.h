@@ -2,6 +2,7 @@
 #pragma once
 
 #include "full_solver/answers/fluxes.h"
+#include "full_solver/multigrid/coarse/coarse.h"
 #include "full_solver/parallel/world.h"
 #include "full_solver/support/profile.h"
 
@@ -33,6 +34,8 @@ ts_profile *ts_solver_profile(twoscale_solver *solver);
 
 // The V-cycles that the last full multigrid pass took on the finest level.
 int ts_solver_fmg_cycles(const twoscale_solver *solver);
+
+ts_coarse_census ts_solver_coarse_census(const twoscale_solver *solver);
 
 // Under double discretisation, each cycle's update relative to the solution; else NULL.
 const double *ts_solver_updates(const twoscale_solver *solver);

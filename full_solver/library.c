@@ -30,6 +30,7 @@ static ts_status allocate_solver(ts_world world, request r, twoscale_solver **so
   TS_TRY(r.extras ? ts_settings_create_auto(r.options, r.extras->only_double, &own->settings, error)
                   : ts_settings_create(r.options, &own->settings, error));
   own->settings.variant = r.variant;
+  own->settings.mesh_sharers = r.mesh->sharing.ranks;
   own->settings.has_coefficient = r.problem->coefficient;
   if (r.extras) {
     own->settings.has_coefficient |=
@@ -72,11 +73,7 @@ static ts_status check_same_request(ts_world world, request r, const ts_settings
 }
 
 static ts_status create(MPI_Comm comm, request r, twoscale_solver **solver, ts_error *error) {
-  int started, finished;
-  MPI_Initialized(&started);
-  MPI_Finalized(&finished);
-  if (!started || finished || comm == MPI_COMM_NULL)
-    return TS_FAIL(error, TS_BAD_INPUT, "MPI must be running, and the communicator valid");
+  TS_TRY(ts_check_communicator(comm, error));
   ts_world world = ts_world_create(comm);
   const ts_status alone = allocate_solver(world, r, solver, error);
   const ts_status agreed = ts_agree(world, alone, error);

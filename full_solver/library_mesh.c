@@ -2,6 +2,7 @@
 #include "full_solver/io/gmsh/gmsh.h"
 #include "full_solver/mesh/groups.h"
 #include "full_solver/mesh/shell.h"
+#include "full_solver/parallel/shared_mesh.h"
 #include "full_solver/publish.h"
 
 #include <math.h>
@@ -40,6 +41,19 @@ twoscale_status twoscale_mesh_shell(int divisions, int layers, double inner_radi
 
 void twoscale_mesh_destroy(twoscale_mesh *mesh) {
   ts_mesh_destroy(mesh);
+}
+
+twoscale_status twoscale_mesh_share(MPI_Comm comm, twoscale_mesh **mesh, twoscale_error *error) {
+  if (!mesh)
+    return missing("mesh", error);
+  ts_error cause = {""};
+  ts_status status = ts_check_communicator(comm, &cause);
+  if (status == TS_OK) {
+    ts_world world = ts_world_create(comm);
+    status = ts_share_mesh(world, mesh, &cause);
+    ts_world_destroy(&world);
+  }
+  return publish(status, &cause, error);
 }
 
 // The solver recognises this function and runs a vectorised twin. Callers may wrap it in their own.

@@ -8,8 +8,13 @@
 #include <math.h>
 
 #define PROCESS_BYTES 25e6 // the program and its MPI library
-#define MESH_BYTES 500.0   // a cell of the macro mesh, with the coarse matrix
-#define CELL_BYTES 700.0   // an own cell's description and interfaces
+#define MESH_BYTES 600.0   // a cell of the macro mesh while that is made, or the coarse solver is
+#define MAP_BYTES 30.0     // what each rank notes of every cell: its owner and its conditions
+#define CELL_BYTES 900.0   // an own cell's description, interfaces and share of the coarse solver
+
+static double mesh_bytes(const ts_settings *settings, double mesh_cells) {
+  return mesh_cells * (MAP_BYTES + MESH_BYTES / fmax(settings->mesh_sharers, 1));
+}
 
 static double nodes_of(int level) {
   const double n = ldexp(4, level);
@@ -74,7 +79,7 @@ double ts_auto_bytes(const ts_settings *settings, double mesh_cells, double own_
                        (dear.flat > 0 ? 4 * surface * real * own_cells : 0);
   const double once = widest * whole * (1 + (dear.stored > 0 ? TS_FORWARD + 2 : 0)) * nodes +
                       whole * (14 * all_surfaces + 10 * widest * surface);
-  return PROCESS_BYTES + mesh_cells * MESH_BYTES + own_cells * CELL_BYTES +
+  return PROCESS_BYTES + mesh_bytes(settings, mesh_cells) + own_cells * CELL_BYTES +
          (own_cells > 0 ? lanes_of(settings, own_cells) * cell + extra + once : 0);
 }
 
@@ -87,11 +92,11 @@ double ts_estimate_bytes(const ts_settings *settings, double mesh_cells, double 
   const bool stored = ts_kernel_get(settings->isa, settings->kernel)->data == TS_DATA_STENCILS;
   const double terms = ts_uses_fits(settings) ? ts_terms(settings->highest_degree) : 1;
 
-  double cell = surface_of(o->level) * (1 + 3 * shared) + terms * TS_DIRECTIONS;
+  double cell = surface_of(o->level) * 3 * shared + terms * TS_DIRECTIONS;
   double once = 3 * surface_of(o->level) * widest;
   for (int level = TS_COARSEST_LEVEL; level <= o->level && level < 400; level++) {
-    cell +=
-        nodes_of(level) * (stored ? 2 + TS_DIRECTIONS : 2) + surface_of(level) * (9 + 2 * shared);
+    cell += nodes_of(level) * (stored ? 2 + TS_DIRECTIONS : 2) +
+            surface_of(level) * (10 + 2 * shared) + 36 * ldexp(4, level); // the weights at the rims
     cell += level > 0
                 ? terms * (o->stencils == TWOSCALE_SYMMETRIC ? TS_FORWARD : TS_PADDED_DIRECTIONS)
                 : 0;
@@ -103,7 +108,7 @@ double ts_estimate_bytes(const ts_settings *settings, double mesh_cells, double 
     cell += nodes_of(o->level);
   if ((o->stencils == TWOSCALE_IFEM && !stored) || settings->nodewise_residual)
     once += (3 + TS_ELEMENT_TYPES * settings->has_coefficient) * widest * nodes_of(o->level);
-  return PROCESS_BYTES + mesh_cells * MESH_BYTES + own_cells * CELL_BYTES +
+  return PROCESS_BYTES + mesh_bytes(settings, mesh_cells) + own_cells * CELL_BYTES +
          sizeof(double) * fmax(fit_doubles(settings), own_cells > 0 ? cells * cell + once : 0);
 }
 

@@ -41,9 +41,7 @@ static ts_status share_out(ts_arena *scratch, ts_subdomain *own, const ts_mesh *
                            ts_partition *partition, ts_error *error) {
   const ts_world world = own->world;
   double mark = ts_seconds();
-  TS_TRY(ts_agree(
-      world, ts_partition_create(scratch, mesh, world.size, world.most_on_a_node, partition, error),
-      error));
+  TS_TRY(ts_partition_on_nodes(world, scratch, mesh, partition, error));
   TS_TRY(ts_check_blending(world, mesh, partition, &own->geometry,
                            ts_intervals(own->settings.options.level), error));
   ts_charge_setup(&own->profile, TS_SETUP_PARTITION, &mark);

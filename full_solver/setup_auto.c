@@ -38,8 +38,6 @@ static ts_status survey_and_place(setup *s, ts_error *error) {
   for (int c = 0; c < count; c++)
     cells[c] = s->surveys[c].cell;
   TS_TRY(ts_subdomain_fill(own, &s->layout, error));
-  const ts_mesh with_unknowns = ts_mesh_with_boundary(s->mesh, s->layout.conditions.fixed);
-  TS_TRY(ts_coarse_create(&own->arena, &with_unknowns, &s->solver->automatic.cycle.coarse, error));
   ts_charge_setup(&own->profile, TS_SETUP_PARTITION, &s->mark);
   return TS_OK;
 }
@@ -86,32 +84,10 @@ static ts_status build_levels(setup *s, ts_error *error) {
 }
 
 // Collective.
-static ts_status assemble_coarsest(const setup *s, ts_coarse_matrix *matrix, ts_error *error) {
-  const ts_mesh *mesh = s->mesh;
-  for (int c = 0; c < s->own->blocks.cell_count; c++) {
-    const int32_t *parts = mesh->parts[s->own->blocks.cells[c].id];
-    for (int edge = 0; edge < TS_CELL_EDGES; edge++)
-      ts_coarse_add_weight(matrix, parts[ts_first_part[1] + edge], s->macro[c].weights[edge]);
-    for (int m = 0; m < 4; m++)
-      ts_coarse_add_row_sum(matrix, parts[m], s->macro[c].diagonal[m]);
-  }
-  ts_coarse_finish(matrix, s->own->world, mesh);
-  const int32_t vertex = ts_coarse_floating_vertex(matrix, mesh);
-  if (vertex < 0)
-    return TS_OK;
-  const ts_incidence at = mesh->primitives[0].incidences[mesh->primitives[0].first[vertex]];
-  const double *x = mesh->vertices[mesh->cells[at.cell][at.part]];
-  return TS_FAIL(error, TS_BAD_INPUT,
-                 "the solution is not unique: the piece of the mesh at (%g, %g, %g) has neither a "
-                 "Dirichlet nor a Robin boundary, and c = 0 there",
-                 x[0], x[1], x[2]);
-}
-
-// Collective.
 static ts_status connect_cycle(const setup *s, ts_error *error) {
   ts_nested *nested = &s->solver->automatic;
   ts_auto_cycle *cycle = &nested->cycle;
-  TS_TRY(assemble_coarsest(s, cycle->coarse, error));
+  TS_TRY(ts_coarse_create(s->own, &s->layout, s->macro, &cycle->coarse, error));
   cycle->coarse_reduction =
       COARSE_REDUCTION * sqrt(nested->difficulty.lightest / nested->difficulty.heaviest);
   ts_smoother_connect(&cycle->smoother);

@@ -21,10 +21,10 @@ static ts_status set_up_alone(ts_arena *scratch, twoscale_solver *solver, ts_lay
     cells[c] = (*verdicts)[c].cell;
   multigrid->own = own;
   TS_TRY(ts_subdomain_fill(own, &layout, error));
-  TS_TRY(ts_coarse_create(&own->arena, mesh, &multigrid->coarse, error));
   ts_charge_setup(&own->profile, TS_SETUP_PARTITION, &mark);
   TS_TRY(ts_levels_create(own, &solver->levels, error));
   multigrid->levels = solver->levels;
+  solver->levels.coarsest->surface.trace_stride = 4; // its kernels need no whole vectors
   ts_charge_setup(&own->profile, TS_SETUP_INTERFACES, &mark);
 
   for (ts_level *level = multigrid->levels.coarsest; level <= multigrid->levels.finest; level++) {
@@ -43,7 +43,7 @@ ts_status ts_set_up_cycles(ts_arena *scratch, twoscale_solver *solver, ts_layout
   solver->quality = ts_summarise_verdicts(own, verdicts);
   solver->mean_degree = ts_mean_degree(own, verdicts);
   double mark = ts_seconds();
-  ts_multigrid_connect(&solver->multigrid, layout.mesh);
+  TS_TRY(ts_multigrid_connect(scratch, &solver->multigrid, &layout, error));
   ts_charge_setup(&own->profile, TS_SETUP_INTERFACES, &mark);
   return TS_OK;
 }

@@ -35,7 +35,7 @@ typedef struct {
   char message[1024];
 } twoscale_error;
 
-/* The macro mesh: conforming tetrahedra, the same on every rank. These calls are not collective. */
+/* The macro mesh: conforming tetrahedra, the same on every rank. Each rank makes its own. */
 typedef struct twoscale_mesh twoscale_mesh;
 
 /* xyz holds three coordinates a vertex, and cells four vertex numbers a cell, counted from 0. */
@@ -48,6 +48,11 @@ twoscale_status twoscale_mesh_shell(int divisions, int layers, double inner_radi
                                     double outer_radius, twoscale_mesh **mesh,
                                     twoscale_error *error);
 void twoscale_mesh_destroy(twoscale_mesh *mesh);
+
+/* Collective, for large meshes. Gives every rank rank 0's mesh, with one copy in each node's
+ * memory. The other ranks pass a pointer to NULL. A mesh that was passed is destroyed and replaced,
+ * unless the call fails. Each rank destroys its own as usual. */
+twoscale_status twoscale_mesh_share(MPI_Comm comm, twoscale_mesh **mesh, twoscale_error *error);
 
 /* What a user should know of the mesh, such as hanging nodes or overlapping volumes. Notes count
  * from 0, NULL follows the last, and the text lasts as long as the mesh. */

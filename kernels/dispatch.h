@@ -19,21 +19,24 @@ typedef struct {
   // Takes the residual of the interior of line (j,k) from sink->line.
   void (*consume_line)(ts_residual_sink *sink, int n, int j, int k);
   // Adds the linear interpolant, times a weight.
-  void (*prolongate)(int n, double weight, const void *coarse, void *fine);
+  void (*prolongate)(int n, ts_planes planes, double weight, const void *coarse, void *fine);
   // Sets `fine` to an interpolant that is cubic along the coarse edges.
   void (*interpolate)(int n, const double *coarse, double *fine);
 
-  // The cells' shares of the residual on the parts of one dimension, to trace[lane * stride +
-  // node].
-  void (*surface_residual)(const ts_surface *surface, int dimension, const double *weights,
+  // These four take the surface nodes of some planes.
+  // The cells' shares of the residual, to trace[lane * stride + node].
+  void (*surface_residual)(const ts_surface *surface, ts_planes planes, const double *weights,
                            const double *u, const double *f, double *trace);
-  // The same on all parts, restricted and added to `coarse`.
-  void (*surface_restrict)(const ts_surface *surface, const double *weights, const double *u,
-                           const double *f, double *coarse);
+  // The same for u = 0.
+  void (*surface_source)(const ts_surface *surface, ts_planes planes, const double *f,
+                         double *trace);
+  // The residual, restricted and added to `coarse`.
+  void (*surface_restrict)(const ts_surface *surface, ts_planes planes, const double *weights,
+                           const double *u, const double *f, double *coarse);
+  void (*surface_add)(const ts_surface *surface, ts_planes planes, const double *trace, double *u);
   // The shares of the centre weights on one part, to trace[lane * stride + node of the part].
   void (*surface_diagonal)(const ts_surface_part *part, const double *weights, ptrdiff_t stride,
                            double *trace);
-  void (*surface_add)(const ts_surface *surface, int dimension, const double *trace, double *u);
 
   // Turns the exact values of line (j,k) into errors, and adds their squares and their maximum.
   void (*line_error)(int n, int j, int k, const double *u, const ts_counted_parts counted,

@@ -72,7 +72,7 @@ void ts_frame_map(const ts_frame *frame, ptrdiff_t count, const ts_node *nodes,
 }
 
 void ts_frame_map_line(const ts_frame *frame, int j, int k, double *const xyz[3]) {
-  ts_node nodes[(4 << TS_MAX_LEVEL) + 1];
+  ts_node nodes[TS_MOST_INTERVALS + 1];
   const int count = frame->n - j - k + 1;
   for (int i = 0; i < count; i++)
     nodes[i] = (ts_node){i, j, k};

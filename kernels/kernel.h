@@ -45,7 +45,13 @@ typedef struct {
   int n, degree;
   const void *data;                   // in the kernel's precision, as are all fields
   const double *element_coefficients; // [node][element type] beside coordinates; NULL for k = 1
+  const ts_planes *only;              // NULL for the whole cell
 } ts_operator;
+
+// The planes with interior nodes that a pass visits.
+TS_INLINE ts_planes ts_planes_of(const ts_operator *op) {
+  return ts_planes_within(op->only ? *op->only : TS_ALL_PLANES, 1, op->n - 2);
+}
 
 // Where a residual goes, line by line, while it is still in the first cache.
 typedef struct {

@@ -15,6 +15,7 @@
 #endif
 
 enum { TS_MAX_LEVEL = 9 }; // a cell's node numbers fit in 32 bits
+enum { TS_MOST_INTERVALS = 4 << TS_MAX_LEVEL };
 
 // In the order of the paper's Algorithm 1: its set W1, its set W2, the recursive mw, the centre.
 enum {
@@ -109,6 +110,18 @@ TS_INLINE ptrdiff_t ts_plane_start(int n, int k) {
   return ts_cell_nodes(n) - ts_cell_nodes(n - k);
 }
 
+// The planes from k = `first` up to, but not including, `end`. They may reach past the cell.
+typedef struct {
+  int first, end;
+} ts_planes;
+
+#define TS_ALL_PLANES ((ts_planes){0, TS_MOST_INTERVALS + 1})
+
+TS_INLINE ts_planes ts_planes_within(ts_planes planes, int first, int end) {
+  return (ts_planes){planes.first > first ? planes.first : first,
+                     planes.end < end ? planes.end : end};
+}
+
 // Where line j starts within plane k.
 TS_INLINE ptrdiff_t ts_line_start(int n, int j, int k) {
   return (ptrdiff_t)j * (2 * (n - k) + 3 - j) >> 1;
@@ -157,6 +170,11 @@ TS_INLINE int ts_direction_between(int a, int b) {
 
 TS_INLINE int ts_opposite(int direction) {
   return direction == TS_MC ? TS_MC : TS_MW - direction;
+}
+
+// Of a direction and its opposite, the one that leads to a later node.
+TS_INLINE int ts_forward_of(int direction) {
+  return direction < TS_FORWARD ? direction : ts_opposite(direction);
 }
 
 // How far a neighbour lies in memory. It is the same for all nodes of line (j,k).

@@ -20,6 +20,28 @@ TS_INLINE ptrdiff_t ts_part_nodes(int dimension, int n) {
   return dimension == 0 ? 1 : dimension == 1 ? n - 1 : (ptrdiff_t)(n - 1) * (n - 2) / 2;
 }
 
+// Only a part with the cell's last corner leaves plane 0.
+TS_INLINE bool ts_part_rises(int part) {
+  return ts_part_mask[part] >> 3;
+}
+
+// The rows of a face's interior that lie in these planes.
+TS_INLINE ts_planes ts_face_rows_in(int n, int part, ts_planes planes) {
+  if (ts_part_rises(part))
+    return ts_planes_within(planes, 1, n - 1);
+  return (ts_planes){1, planes.first <= 0 && planes.end > 0 ? n - 1 : 1};
+}
+
+// The outermost nodes in the interior of a face.
+TS_INLINE ptrdiff_t ts_face_rim_nodes(int n) {
+  return n > 3 ? 3 * (n - 3) : 0;
+}
+
+// Whether a face is large enough to be sent ahead of its rim.
+TS_INLINE bool ts_faces_leave_early(int n) {
+  return n >= 32;
+}
+
 // The part's corners in rising order; returns their number.
 TS_INLINE int ts_part_corners(int part, int corners[3]) {
   int count = 0;

@@ -14,6 +14,21 @@ ptrdiff_t ts_place_in_trace(const ts_surface *surface, ts_node p) {
   return surface->parts[part].first + place_in_part(surface->n, part, p);
 }
 
+static ptrdiff_t nodes_below_plane(const ts_surface *surface, int part, int k) {
+  const int n = surface->n, dimension = ts_part_dimension(part);
+  if (k > n || (k > 0 && !ts_part_rises(part)))
+    return surface->parts[part].count;
+  if (k < 2 || dimension == 0)
+    return 0;
+  return dimension == 1 ? k - 1 : ts_line_start(n - 3, k - 1, 0);
+}
+
+ts_places ts_surface_range(const ts_surface *surface, int part, ts_planes planes) {
+  const ptrdiff_t first = surface->parts[part].first;
+  return (ts_places){first + nodes_below_plane(surface, part, planes.first),
+                     first + nodes_below_plane(surface, part, planes.end)};
+}
+
 static void list_nodes(ts_surface *surface) {
   const int n = surface->n;
   for (int k = 0; k <= n; k++)
@@ -32,37 +47,14 @@ static void list_nodes(ts_surface *surface) {
     }
 }
 
-// The weight that an earlier node of the trace already has for this edge, or a new one.
-static int32_t find_weight(ts_surface *surface, ptrdiff_t at, ts_node to) {
-  const int mask = ts_node_mask(surface->n, to);
-  if (mask != TS_INTERIOR_MASK) {
-    const int part = ts_part_of_mask(mask);
-    const ts_surface_part *other = &surface->parts[part];
-    const ptrdiff_t place = place_in_part(surface->n, part, to);
-    for (int l = 0; other->first + place < at && l < other->link_count; l++)
-      if (other->links[place * other->link_count + l].node == surface->index[at])
-        return other->links[place * other->link_count + l].weight;
-  }
-  return (int32_t)surface->weight_count++;
-}
-
-static ts_status link_part(ts_arena *arena, ts_surface *surface, ts_surface_part *part,
-                           ts_error *error) {
-  for (int w = 0; part->count && w < TS_NEIGHBOURS; w++)
-    if (ts_in_cell(surface->n, ts_neighbour(surface->nodes[part->first], w)))
-      part->direction[part->link_count++] = w;
-  const ts_node *first = surface->nodes + part->first;
-  for (int l = 0; l < part->link_count; l++)
-    if (ts_node_mask(surface->n, ts_neighbour(*first, part->direction[l])) &
-        ~ts_node_mask(surface->n, *first))
-      part->inward_link = l;
-  TS_NEW(arena, part->links, part->count * part->link_count, error);
-  ts_link *link = part->links;
-  for (ptrdiff_t at = part->first; at < part->first + part->count; at++)
-    for (int l = 0; l < part->link_count; l++) {
-      const ts_node to = ts_neighbour(surface->nodes[at], part->direction[l]);
-      *link++ = (ts_link){(int32_t)ts_index(surface->n, to), find_weight(surface, at, to)};
-    }
+static ts_status list_face_rim(ts_arena *arena, ts_surface *surface, ts_error *error) {
+  const int n = surface->n;
+  TS_NEW(arena, surface->face_rim, ts_face_rim_nodes(n), error);
+  int32_t *rim = surface->face_rim, place = 0;
+  for (int t = 1; t < n; t++)
+    for (int s = 1; s + t < n; s++, place++)
+      if (s == 1 || t == 1 || s + t == n - 1)
+        *rim++ = place;
   return TS_OK;
 }
 
@@ -102,18 +94,17 @@ ts_status ts_surface_outline(ts_arena *arena, int n, ts_surface *surface, ts_err
   }
   // The count is 2 n^2 + 2. Rounded up, it puts the lanes' traces on different cache sets too.
   surface->trace_stride = (surface->count + TS_MAX_LANES - 1) / TS_MAX_LANES * TS_MAX_LANES;
+  TS_TRY(list_face_rim(arena, surface, error));
   return order_parts(arena, surface, error);
 }
 
 ts_status ts_surface_create(ts_arena *arena, int n, ts_surface *surface, ts_error *error) {
   TS_TRY(ts_surface_outline(arena, n, surface, error));
   TS_NEW(arena, surface->nodes, surface->count, error);
-  TS_NEW(arena, surface->index, surface->count, error);
+  TS_NEW(arena, surface->index, surface->count + TS_INDEX_PADDING, error);
   TS_NEW(arena, surface->parents, surface->count, error);
   list_nodes(surface);
-  for (int part = 0; part < TS_PARTS; part++)
-    TS_TRY(link_part(arena, surface, &surface->parts[part], error));
-  return TS_OK;
+  return ts_surface_link(arena, surface, error);
 }
 
 void ts_surface_assemble(const ts_surface *surface, ts_lanes lanes, double *weights) {

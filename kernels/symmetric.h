@@ -19,11 +19,6 @@ TS_INLINE double ts_centred(int n, double index) {
   return index / n - 0.25;
 }
 
-// Of a direction and its opposite, the one that has the polynomial.
-TS_INLINE int ts_forward_of(int direction) {
-  return direction < TS_FORWARD ? direction : ts_opposite(direction);
-}
-
 // The plain evaluation, at an interior node.
 void ts_symmetric_evaluate(const ts_symmetric *surrogate, int n, ts_node p,
                            double weights[TS_DIRECTIONS]);

@@ -2,7 +2,7 @@
 # the clock is compiled again; the kernels are the program's own objects.
 SMPICC ?= smpicc
 SMPI_PROGRAM := $(PROGRAM)-smpi
-SMPI_WRAPPED := ts_v_cycle MPI_Irecv MPI_Isend MPI_Waitall MPI_Allreduce
+SMPI_WRAPPED := ts_v_cycle_between_norms ts_enter_phase MPI_Irecv MPI_Isend MPI_Testall MPI_Waitall MPI_Allreduce
 SMPI_OBJECTS := $(patsubst %.c,$(BUILD)/smpi/%.o,base/system.c \
   $(wildcard harness/scale/smpi/*.c harness/solve/*.c) $(call sources_in,full_solver))
 

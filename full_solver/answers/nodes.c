@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { LONGEST_LINE = (4 << TS_MAX_LEVEL) + 1 };
+enum { LONGEST_LINE = TS_MOST_INTERVALS + 1 };
 
 // The nodes that a cell lists of one of its lines, and where they are in a field.
 typedef struct {

@@ -1,4 +1,4 @@
-// The macro mesh and its topology. Every rank holds all of it.
+// The macro mesh and its topology. Every rank can read all of it.
 #pragma once
 
 #include "base/arena.h"
@@ -35,6 +35,13 @@ typedef enum {
 
 enum { TS_NOTE_BYTES = 400 };
 
+// Where the arrays are in an image that the ranks of a node have in common; see image.h.
+typedef struct {
+  int ranks; // 0 if they are not
+  int file;
+  size_t bytes;
+} ts_mesh_sharing;
+
 typedef struct twoscale_mesh {
   ts_arena arena;
   int64_t vertex_count, cell_count;
@@ -47,6 +54,7 @@ typedef struct twoscale_mesh {
   ts_curves curves;
   struct ts_group *groups, *last_group;
   int group_count;
+  ts_mesh_sharing sharing;
   char notes[TS_NOTE_KINDS][TS_NOTE_BYTES]; // empty where there is nothing to say
 } ts_mesh;
 

@@ -1,5 +1,7 @@
 #include "full_solver/mesh/turned_mesh.h"
 
+#include "full_solver/mesh/image.h"
+
 #include <string.h>
 
 // Replaces the array by a copy.
@@ -10,7 +12,23 @@
     memcpy(array, original, (size_t)(count) * sizeof *(array));                                    \
   } while (0)
 
+// Of an image, the system copies only the pages that are changed.
+static ts_status copy_image(ts_arena *arena, ts_mesh *mesh, ts_error *error) {
+  const char *image = ts_arena_map(arena, mesh->sharing.file, mesh->sharing.bytes, TS_MAP_AS_COPY);
+  if (!image)
+    return TS_FAIL(error, TS_FAILED, "out of memory for a view of the mesh");
+  ts_mesh copy = {0};
+  TS_TRY(ts_read_mesh_image(arena, image, &copy, error));
+  mesh->cells = copy.cells;
+  mesh->given_as = copy.given_as;
+  mesh->parts = copy.parts;
+  memcpy(mesh->primitives, copy.primitives, sizeof copy.primitives);
+  return TS_OK;
+}
+
 static ts_status copy_arrays(ts_arena *arena, ts_mesh *mesh, ts_error *error) {
+  if (mesh->sharing.ranks)
+    return copy_image(arena, mesh, error);
   MAKE_OWN(arena, mesh->cells, mesh->cell_count, error);
   MAKE_OWN(arena, mesh->given_as, mesh->cell_count, error);
   MAKE_OWN(arena, mesh->parts, mesh->cell_count, error);

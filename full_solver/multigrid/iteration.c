@@ -188,15 +188,15 @@ static ts_status run_cycle(solve *s, ts_error *error) {
   const ts_cycle cycle = cycle_of(s, number);
   if (iteration->previous_u)
     memcpy(iteration->previous_u, finest->u, (size_t)finest->field_doubles * sizeof *finest->u);
-  const double start = ts_seconds();
-  ts_status status = TS_OK;
-  if (number == 0 && s->options->full_multigrid)
-    status = run_pass(s, cycle, error);
-  else
-    ts_v_cycle(s->multigrid, finest, cycle);
+  const bool is_pass = number == 0 && s->options->full_multigrid;
+  const double start = ts_seconds() - own->profile.norm_seconds;
+  const ts_status status = is_pass ? run_pass(s, cycle, error) : TS_OK;
+  const double squares = is_pass ? 0 : ts_v_cycle_between_norms(s->multigrid, cycle);
   ts_enter_phase(&own->profile, TS_PHASE_NONE, 0);
-  iteration->cycle_seconds[number] = ts_world_max(own->world, ts_seconds() - start);
-  iteration->residuals[number + 1] = ts_residual_norm(own, finest, cycle.exact);
+  iteration->cycle_seconds[number] =
+      ts_world_max(own->world, ts_seconds() - own->profile.norm_seconds - start);
+  iteration->residuals[number + 1] =
+      is_pass ? ts_residual_norm(own, finest, cycle.exact) : ts_finish_norm(own, finest, squares);
   if (iteration->previous_u)
     iteration->updates[number] = ts_relative_update(own, finest, iteration->previous_u);
   report_progress(own, s->done, s->planned > s->done ? s->planned : s->done + 1);

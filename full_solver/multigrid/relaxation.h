@@ -10,5 +10,6 @@ ts_status ts_relaxation_allocate(ts_subdomain *own, ts_level *level, ts_error *e
 // Collective. Sums D and L from the cells' surface weights.
 void ts_relaxation_factor(ts_subdomain *own, ts_level *level);
 
-// Collective. Turns the shares of the residual in the traces into corrections.
-void ts_relax_primitives(ts_subdomain *own, const ts_level *level, int dimension);
+// Collective. Turns the shares of the residual in the traces into the corrections of the vertices,
+// then of the edges and then of the faces. Each sees those before it.
+void ts_relax_primitives(ts_subdomain *own, const ts_level *level);

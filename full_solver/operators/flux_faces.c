@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { LONGEST_LINE = (4 << TS_MAX_LEVEL) + 1 };
+enum { LONGEST_LINE = TS_MOST_INTERVALS + 1 };
 
 // Line t of a face, with its nodes s from 0 to n - t.
 typedef struct {

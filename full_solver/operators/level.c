@@ -27,10 +27,15 @@ ts_status ts_levels_create(ts_subdomain *own, ts_levels *levels, ts_error *error
   levels->finest = levels->coarsest + count - 1;
   for (int l = 0; l < count; l++)
     TS_TRY(create_level(own, TS_COARSEST_LEVEL + l, levels->coarsest + l, error));
-  double *traces;
-  TS_NEW(&own->arena, traces, levels->finest->surface.trace_stride * own->blocks.lane_count, error);
-  for (int l = 0; l < count; l++)
-    levels->coarsest[l].traces = traces;
+  for (int l = count - 1; l >= 0; l--) {
+    ts_level *level = levels->coarsest + l;
+    if (l < count - 2) {
+      level->traces = level[1].traces;
+      continue;
+    }
+    TS_NEW(&own->arena, level->traces,
+           level->surface.trace_stride * own->blocks.lane_count + TS_PADDING, error);
+  }
   return TS_OK;
 }
 

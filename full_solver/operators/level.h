@@ -17,8 +17,9 @@ typedef struct {
   ts_block_level *blocks;
   double *u, *f; // of all blocks
   ptrdiff_t field_doubles;
-  double *traces;                      // of all lanes; the levels share them
-  double *factors[TS_PART_DIMENSIONS]; // see relaxation.c
+  double *traces;                          // of all lanes; the levels below the finest share them
+  double *factors[TS_PART_DIMENSIONS];     // see relaxation.c
+  double *rim_weights[TS_PART_DIMENSIONS]; // likewise
 } ts_level;
 
 // The coarsest comes first, so `level - 1` is the next coarser one.

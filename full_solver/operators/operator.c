@@ -3,66 +3,180 @@
 #include <math.h>
 #include <string.h>
 
+// A step takes about so much of u, but at least one plane.
+enum { STEP_BYTES = 256 << 10 };
+
+// One block on its way through a pass.
+typedef struct {
+  ts_subdomain *own;
+  const ts_level *level;
+  ts_pass pass;
+  const ts_block *block;
+  const ts_block_level *data, *coarser;
+  double *trace;
+  ts_operator smoother, residual;
+  const ts_kernel *residual_kernel; // NULL if the residual goes by elements, or there is none
+  bool by_elements;
+  ts_residual_sink sink;
+} walk;
+
+static void enter(const walk *w, ts_phase phase) {
+  ts_enter_phase(&w->own->profile, phase, w->level->number);
+}
+
+static ts_phase residual_phase(const walk *w) {
+  return w->pass.use == TS_TO_NORM ? TS_PHASE_NORM : TS_PHASE_RESIDUAL;
+}
+
+// After a change, the norm's traces count as the next sweep's, which starts from them.
+static bool serves_sweep(ts_pass pass) {
+  return pass.use == TS_TO_TRACES || (pass.use == TS_TO_NORM && pass.change != TS_KEEP);
+}
+
 // The ifem kernels read coordinates, which are kept for one block at a time.
-static ts_operator on_the_fly(const ts_subdomain *own, const ts_level *level, int b) {
-  ts_store_geometry(&own->work.slab, own->blocks.at[b].lanes, level->n, own->work.coordinates,
-                    own->work.element_coefficients);
-  return (ts_operator){level->n, 0, own->work.coordinates, own->work.element_coefficients};
+static ts_operator on_the_fly(const walk *w) {
+  const ts_workspace *work = &w->own->work;
+  ts_store_geometry(&work->slab, w->block->lanes, w->level->n, work->coordinates,
+                    work->element_coefficients);
+  return (ts_operator){w->level->n, .data = work->coordinates,
+                       .element_coefficients = work->element_coefficients};
 }
 
-ts_operator ts_interior_operator(const ts_subdomain *own, const ts_level *level, int b) {
-  const ts_block_level *data = &level->blocks[b];
-  return data->kernel->data == TS_DATA_COORDINATES ? on_the_fly(own, level, b) : data->op;
-}
-
-void ts_trace_residual(ts_subdomain *own, const ts_level *level, int b, int dimension) {
-  const ts_block *block = &own->blocks.at[b];
-  const ts_block_level *data = &level->blocks[b];
-  block->kernels->surface_residual(&level->surface, dimension, data->surface_weights, data->u,
-                                   data->f, ts_trace_of(level, block->first_cell));
-}
-
-void ts_add_corrections(ts_subdomain *own, const ts_level *level, int b, int dimension) {
-  const ts_block *block = &own->blocks.at[b];
-  block->kernels->surface_add(&level->surface, dimension, ts_trace_of(level, block->first_cell),
-                              level->blocks[b].u);
-}
-
-static void interior_residual(ts_subdomain *own, const ts_level *level, int b, bool exact,
-                              ts_residual_sink *sink) {
-  const ts_block *block = &own->blocks.at[b];
-  const ts_block_level *data = &level->blocks[b];
-  if (!data->kernel)
+static void choose_operators(walk *w) {
+  const ts_settings *settings = &w->own->settings;
+  const ts_kernel *kernel = w->data->kernel;
+  const bool assembles = kernel->data == TS_DATA_COORDINATES;
+  const bool has_coordinates = assembles && w->pass.change == TS_SWEEP;
+  if (has_coordinates)
+    enter(w, TS_PHASE_CELLS);
+  w->residual = w->smoother = has_coordinates ? on_the_fly(w) : w->data->op;
+  if (w->pass.use != TS_TO_COARSER && w->pass.use != TS_TO_NORM)
     return;
-  const bool elementwise_ifem =
-      data->kernel->data == TS_DATA_COORDINATES && !own->settings.one_cell_kernel;
-  if (level->number == 0 || !(exact || elementwise_ifem)) {
-    const ts_operator op = ts_interior_operator(own, level, b);
-    data->kernel->residual(&op, data->u, data->f, sink);
-  } else if (own->settings.nodewise_residual) {
-    const ts_operator op = on_the_fly(own, level, b);
-    block->kernels->ifem->residual(&op, data->u, data->f, sink);
-  } else {
-    ts_exact_residual(&own->work.slab, block->lanes, level->n, data->u, data->f, sink);
+  const bool exact =
+      w->level->number > 0 && (w->pass.exact || (assembles && !settings->one_cell_kernel));
+  w->by_elements = exact && !settings->nodewise_residual;
+  if (w->by_elements)
+    return;
+  w->residual_kernel = exact ? w->block->kernels->ifem : kernel;
+  if (w->residual_kernel->data == TS_DATA_COORDINATES && !has_coordinates) {
+    enter(w, residual_phase(w));
+    w->residual = on_the_fly(w);
   }
 }
 
-static ts_residual_sink restricting_sink(const ts_subdomain *own, const ts_level *level, int b) {
-  const ts_level *coarser = level - 1;
-  double *f = coarser->blocks[b].f;
-  memset(f, 0, (size_t)(ts_cell_nodes(coarser->n) * own->blocks.at[b].lanes.width) * sizeof *f);
-  return (ts_residual_sink){.line = own->work.line, .coarse = f};
+static void clear_planes(const walk *w, int n, ts_planes planes, double *field) {
+  const ptrdiff_t width = w->block->lanes.width;
+  planes = ts_planes_within(planes, 0, n + 1);
+  const ptrdiff_t first = ts_plane_start(n, planes.first), end = ts_plane_start(n, planes.end);
+  memset(field + first * width, 0, (size_t)((end - first) * width) * sizeof *field);
 }
 
-void ts_restrict_residual(ts_subdomain *own, const ts_level *level, bool exact) {
-  ts_enter_phase(&own->profile, TS_PHASE_RESIDUAL, level->number);
+// The residual follows one plane behind, where all neighbours have their new values.
+static ts_planes behind(ts_planes planes) {
+  return (ts_planes){planes.first ? planes.first - 1 : 0, planes.end - 1};
+}
+
+// A sweep needs the surface of the next plane too.
+static void change_planes(walk *w, ts_planes planes) {
+  const ts_lane_kernels *kernels = w->block->kernels;
+  const ts_block_level *data = w->data;
+  if (w->pass.change == TS_CLEAR) {
+    enter(w, TS_PHASE_TRANSFER);
+    clear_planes(w, w->level->n, planes, data->u);
+  } else if (w->pass.change == TS_PROLONGATE) {
+    enter(w, TS_PHASE_TRANSFER);
+    kernels->prolongate(w->level->n, planes, w->pass.weight, w->coarser->u, data->u);
+  } else if (w->pass.change == TS_SWEEP) {
+    enter(w, TS_PHASE_INTERFACES);
+    const ts_planes ahead = {planes.first ? planes.first + 1 : 0, planes.end + 1};
+    kernels->surface_add(&w->level->surface, ahead, w->trace, data->u);
+    if (!data->kernel)
+      return;
+    enter(w, TS_PHASE_CELLS);
+    ts_operator op = w->smoother;
+    op.only = &planes;
+    data->kernel->sweep(&op, data->u, data->f);
+  }
+}
+
+static void use_residual(walk *w, ts_planes planes) {
+  const ts_lane_kernels *kernels = w->block->kernels;
+  const ts_block_level *data = w->data;
+  const ts_surface *surface = &w->level->surface;
+  if (w->residual_kernel) {
+    enter(w, residual_phase(w));
+    ts_operator op = w->residual;
+    op.only = &planes;
+    w->residual_kernel->residual(&op, data->u, data->f, &w->sink);
+  }
+  enter(w, serves_sweep(w->pass) ? TS_PHASE_INTERFACES : residual_phase(w));
+  if (w->pass.use == TS_TO_COARSER)
+    kernels->surface_restrict(surface, planes, data->surface_weights, data->u, data->f,
+                              w->sink.coarse);
+  else if (w->pass.change == TS_CLEAR)
+    kernels->surface_source(surface, planes, data->f, w->trace);
+  else
+    kernels->surface_residual(surface, planes, data->surface_weights, data->u, data->f, w->trace);
+}
+
+// The last step reaches past the cell. An observer of the phases may take longer than a step, as
+// likwid's markers do, and so gets whole cells.
+static ts_planes next_step(const walk *w, int first) {
+  const int n = w->level->n;
+  const ptrdiff_t nodes = STEP_BYTES / (w->block->lanes.width * (ptrdiff_t)sizeof(double));
+  const ptrdiff_t goal = ts_plane_start(n, first) + nodes;
+  if (goal + nodes / 2 >= ts_cell_nodes(n) || w->own->profile.observer.phase_changed)
+    return (ts_planes){first, n + 2};
+  int end = first + 1;
+  while (ts_plane_start(n, end + 1) <= goal)
+    end++;
+  return (ts_planes){first, end};
+}
+
+static void pass_block(walk *w) {
+  const int n = w->level->n;
+  if (w->data->kernel)
+    choose_operators(w);
+  if (w->pass.use == TS_TO_COARSER) {
+    enter(w, TS_PHASE_RESIDUAL);
+    w->sink.coarse = w->coarser->f;
+    clear_planes(w, n / 2, TS_ALL_PLANES, w->coarser->f);
+  }
+  for (ts_planes step = {0}; step.end <= n;) {
+    step = next_step(w, step.end);
+    change_planes(w, step);
+    if (w->pass.use != TS_UNUSED)
+      use_residual(w, behind(step));
+    ts_keep_faces_moving(&w->own->exchange);
+  }
+  if (!w->by_elements)
+    return;
+  enter(w, residual_phase(w));
+  ts_exact_residual(&w->own->work.slab, w->block->lanes, n, w->data->u, w->data->f, &w->sink);
+}
+
+double ts_run_pass(ts_subdomain *own, const ts_level *level, ts_pass pass) {
+  double squares = 0;
   for (int b = 0; b < own->blocks.count; b++) {
-    const ts_block_level *data = &level->blocks[b];
-    ts_residual_sink sink = restricting_sink(own, level, b);
-    interior_residual(own, level, b, exact, &sink);
-    own->blocks.at[b].kernels->surface_restrict(&level->surface, data->surface_weights, data->u,
-                                                data->f, sink.coarse);
+    const ts_block *block = &own->blocks.at[b];
+    walk w = {own,
+              level,
+              pass,
+              block,
+              &level->blocks[b],
+              level->number > TS_COARSEST_LEVEL ? &(level - 1)->blocks[b] : NULL,
+              ts_trace_of(level, block->first_cell),
+              .sink.line = own->work.line};
+    pass_block(&w);
+    for (int lane = 0; lane < block->cell_count; lane++)
+      squares += w.sink.squares[lane];
+    if (pass.use == TS_TO_TRACES || pass.use == TS_TO_NORM) {
+      enter(&w, serves_sweep(pass) ? TS_PHASE_PRIMITIVES : TS_PHASE_NORM);
+      ts_send_faces_early(&own->exchange, ts_traces_of(level),
+                          block->first_cell + block->cell_count);
+    }
   }
+  return squares;
 }
 
 void ts_restrict_source(ts_subdomain *own, const ts_level *level) {
@@ -89,18 +203,16 @@ static void add_squares(int dimension, int32_t primitive, double *values, void *
   sum->squares += squares;
 }
 
-double ts_residual_norm(ts_subdomain *own, const ts_level *level, bool exact) {
+double ts_finish_norm(ts_subdomain *own, const ts_level *level, double squares) {
   ts_enter_phase(&own->profile, TS_PHASE_NORM, level->number);
-  norm_sum sum = {&own->exchange, level->n, 0};
-  for (int b = 0; b < own->blocks.count; b++) {
-    ts_residual_sink sink = {.line = own->work.line};
-    interior_residual(own, level, b, exact, &sink);
-    for (int lane = 0; lane < own->blocks.at[b].cell_count; lane++)
-      sum.squares += sink.squares[lane];
-    for (int dimension = 0; dimension < TS_PART_DIMENSIONS; dimension++)
-      ts_trace_residual(own, level, b, dimension);
-  }
+  norm_sum sum = {&own->exchange, level->n, squares};
   for (int dimension = 0; dimension < TS_PART_DIMENSIONS; dimension++)
-    ts_visit_sums(&own->exchange, ts_traces_of(level), dimension, add_squares, &sum, false);
+    ts_visit_sums(&own->exchange, ts_traces_of(level), dimension,
+                  (ts_visit){add_squares, .context = &sum});
   return sqrt(ts_world_sum(own->world, sum.squares));
+}
+
+double ts_residual_norm(ts_subdomain *own, const ts_level *level, bool exact) {
+  const ts_pass pass = {TS_KEEP, TS_TO_NORM, .exact = exact};
+  return ts_finish_norm(own, level, ts_run_pass(own, level, pass));
 }

@@ -1,22 +1,40 @@
-// Applies the paper's operator on one level.
+// Applies the paper's operator on one level. All that can be done to a block between two exchanges
+// is done in one pass, a few planes at a time, so that they come from memory only once.
 #pragma once
 
 #include "full_solver/operators/level.h"
 
-// What block b's kernel reads. For the ifem kernels it lasts until the next call.
-ts_operator ts_interior_operator(const ts_subdomain *own, const ts_level *level, int b);
+// What a pass first does to u.
+typedef enum {
+  TS_KEEP,
+  TS_CLEAR,
+  TS_PROLONGATE, // adds the coarser level's u, times the weight
+  TS_SWEEP,      // adds the corrections in the traces, and sweeps over the interiors
+} ts_change;
 
-// Sets f on the next coarser level to the restricted residual. `exact` takes IFEM's rows in the
-// cells' interiors, whatever the smoother has there.
-void ts_restrict_residual(ts_subdomain *own, const ts_level *level, bool exact);
+// What then becomes of the residual.
+typedef enum {
+  TS_UNUSED,
+  TS_TO_TRACES,  // the surface's shares; the faces leave early, so their visit must follow
+  TS_TO_COARSER, // restricted, as that level's f
+  TS_TO_NORM,    // like TS_TO_TRACES, and the interior's squares are added up
+} ts_residual_use;
 
-// The same for u = 0, without applying the operator.
-void ts_restrict_source(ts_subdomain *own, const ts_level *level);
+typedef struct {
+  ts_change change;
+  ts_residual_use use;
+  bool exact; // the residual has IFEM's rows inside the cells, whatever the smoother has there
+  double weight;
+} ts_pass;
 
-// Collective. Euclidean, over the unknowns.
+// One pass over all blocks. Returns this rank's sum of squares, for ts_finish_norm.
+double ts_run_pass(ts_subdomain *own, const ts_level *level, ts_pass pass);
+
+// Collective. The residual's Euclidean norm over the unknowns, after a pass with TS_TO_NORM.
+double ts_finish_norm(ts_subdomain *own, const ts_level *level, double squares);
+
+// Collective. The same in a pass of its own.
 double ts_residual_norm(ts_subdomain *own, const ts_level *level, bool exact);
 
-// Block b's shares of the residual on the parts of one dimension go to its traces,
-// and corrections come back from there.
-void ts_trace_residual(ts_subdomain *own, const ts_level *level, int b, int dimension);
-void ts_add_corrections(ts_subdomain *own, const ts_level *level, int b, int dimension);
+// Sets f on the next coarser level to the restricted f.
+void ts_restrict_source(ts_subdomain *own, const ts_level *level);

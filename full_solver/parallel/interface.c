@@ -118,8 +118,12 @@ static ts_status group_shares(ts_arena *arena, ts_arena *scratch, const builder 
   for (int32_t s = 0; s < b->share_count; s++) {
     const int32_t rank = b->shares[s].key[SHARE_RANK], p = b->shares[s].key[SHARE_PRIMITIVE];
     if (s == 0 || rank != b->shares[s - 1].key[SHARE_RANK])
-      interface->neighbours[interface->neighbour_count++] = (ts_neighbour_rank){rank, s, 0};
-    interface->neighbours[interface->neighbour_count - 1].count++;
+      interface->neighbours[interface->neighbour_count++] =
+          (ts_neighbour_rank){.rank = rank, .first = s};
+    ts_neighbour_rank *other = &interface->neighbours[interface->neighbour_count - 1];
+    const int32_t last_cell = interface->sides[interface->first_side[p + 1] - 1].cell;
+    other->count++;
+    other->last_cell = last_cell > other->last_cell ? last_cell : other->last_cell;
     interface->shares[interface->first_share[p] + filled[p]++] =
         (ts_share){interface->neighbour_count - 1, s};
   }

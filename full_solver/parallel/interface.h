@@ -22,6 +22,7 @@ typedef struct {
 typedef struct {
   int rank;
   int32_t first, count; // the primitives in the message to and from it
+  int32_t last_cell;    // of this rank's cells at those
 } ts_neighbour_rank;
 
 typedef struct {

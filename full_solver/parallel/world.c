@@ -2,6 +2,15 @@
 
 #include <stddef.h>
 
+ts_status ts_check_communicator(MPI_Comm comm, ts_error *error) {
+  int started, finished;
+  MPI_Initialized(&started);
+  MPI_Finalized(&finished);
+  if (!started || finished || comm == MPI_COMM_NULL)
+    return TS_FAIL(error, TS_BAD_INPUT, "MPI must be running, and the communicator valid");
+  return TS_OK;
+}
+
 ts_world ts_world_create(MPI_Comm comm) {
   ts_world world;
   MPI_Comm_dup(comm, &world.comm);

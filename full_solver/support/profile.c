@@ -4,9 +4,11 @@
 
 void ts_enter_phase(ts_profile *profile, ts_phase phase, int level) {
   const ts_observer *observer = &profile->observer;
-  if (observer->time_phases) {
+  if (observer->time_phases || (phase == TS_PHASE_NORM) != (profile->phase == TS_PHASE_NORM)) {
     const double now = ts_seconds();
-    if (profile->phase != TS_PHASE_NONE)
+    if (profile->phase == TS_PHASE_NORM)
+      profile->norm_seconds += now - profile->since;
+    if (observer->time_phases && profile->phase != TS_PHASE_NONE)
       profile->seconds[profile->phase][profile->level - TS_COARSEST_LEVEL] += now - profile->since;
     profile->since = now;
   }

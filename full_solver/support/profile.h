@@ -30,7 +30,7 @@ typedef enum {
 
 enum { TS_LEVELS = TS_MAX_LEVEL - TS_COARSEST_LEVEL + 1 };
 
-// All optional. With none of them set, a solve reads the clock twice a cycle.
+// All optional. With none of them set, a solve reads the clock only around cycles and norms.
 typedef struct {
   bool time_phases;
   void (*phase_changed)(void *user, ts_phase from, ts_phase to);
@@ -43,6 +43,7 @@ typedef struct {
   ts_observer observer;
   double seconds[TS_PHASES][TS_LEVELS]; // the coarsest level first
   double setup_seconds[TS_SETUP_PHASES];
+  double norm_seconds; // so far; always taken, since a cycle's time leaves its norm out
   ts_phase phase;
   int level;
   double since;

@@ -26,8 +26,9 @@ typedef struct {
   int lowest_degree, highest_degree;
   ts_fit_variant variant;
   bool has_coefficient, has_reaction, nodewise_residual; // which the options do not tell
-  bool has_progress;                                     // a callback on any rank
-  bool automatic, only_double;                           // auto, and its cycles' precision
+  int mesh_sharers;            // the ranks that have one copy of the mesh in common, or 0
+  bool has_progress;           // a callback on any rank
+  bool automatic, only_double; // auto, and its cycles' precision
 } ts_settings;
 
 // The defaults that make a full multigrid pass both fast and accurate.

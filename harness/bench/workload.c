@@ -209,7 +209,7 @@ static void pass_batch(const ts_workload *work, int contender, int batch, void *
   const ts_benchmark *benchmark = work->benchmark;
   const ts_kernel *kernel = kernel_of(benchmark, contender);
   const ts_operator op = {ts_intervals(benchmark->level), benchmark->degree,
-                          data_of(work, contender, batch), NULL};
+                          .data = data_of(work, contender, batch)};
   const ts_workload_fields fields = fields_of(work, kernel, batch);
   if (benchmark->residual)
     kernel->residual(&op, fields.u, fields.f, &(ts_residual_sink){.line = work->line, .r = r});

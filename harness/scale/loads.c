@@ -3,14 +3,27 @@
 #include "full_solver/parallel/interface.h"
 #include "full_solver/support/settings.h"
 
-static ts_status summarise(ts_arena *arena, const ts_interface *interface, ts_interface_load *load,
-                           ts_error *error) {
+// The share of the lanes up to the end of the block that holds this cell.
+static double share_up_to(const ts_rank_load *rank, int32_t cell) {
+  double all = 0, done = 0;
+  for (int w = TS_BLOCK_WIDTHS - 1; w >= 0; w--)
+    for (int lane = 0; lane < rank->lanes[w]; lane += 1 << w) {
+      done += all <= cell ? 1 << w : 0;
+      all += 1 << w;
+    }
+  return done / all;
+}
+
+static ts_status summarise(ts_arena *arena, const ts_interface *interface, int dimension,
+                           ts_rank_load *rank, ts_error *error) {
   ts_message *messages;
   TS_NEW(arena, messages, interface->neighbour_count, error);
   for (int m = 0; m < interface->neighbour_count; m++)
-    messages[m] = (ts_message){interface->neighbours[m].rank, interface->neighbours[m].count};
+    messages[m] =
+        (ts_message){interface->neighbours[m].rank, interface->neighbours[m].count,
+                     dimension == 2 ? share_up_to(rank, interface->neighbours[m].last_cell) : 1};
   const int shared_sides = interface->first_side[interface->shared_count];
-  *load =
+  rank->interfaces[dimension] =
       (ts_interface_load){.private_primitives = interface->count - interface->shared_count,
                           .private_sides = interface->first_side[interface->count] - shared_sides,
                           .shared_primitives = interface->shared_count,
@@ -35,7 +48,7 @@ static ts_status load_of(ts_arena *arena, const ts_mesh *mesh, const ts_partitio
     status = ts_interface_create(&scratch, mesh, partition, rank,
                                  partition->cells + partition->first[rank], d, &interface, error);
     if (status == TS_OK)
-      status = summarise(arena, &interface, &load->interfaces[d], error);
+      status = summarise(arena, &interface, d, load, error);
   }
   ts_arena_release(&scratch);
   return status;

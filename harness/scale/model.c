@@ -33,7 +33,8 @@ static ts_status timed_run(ts_sweep *sweep, const char *options, const json_t **
   if (!json_object_get(runs, options)) {
     TS_TRY(ts_launch_timed_solve(NULL, 0, options, &solve, error));
     json_t *kept = json_object();
-    ts_copy_keys(kept, solve, (const char *[]){"cycle_seconds", "profile", "disturbed", NULL});
+    ts_copy_keys(kept, solve,
+                 (const char *[]){"cycle_seconds", "profile", "coarse_solver", "disturbed", NULL});
     json_object_set_new(runs, options, kept);
     json_decref(solve);
   }
@@ -125,7 +126,7 @@ static ts_status calibrate_width(ts_arena *arena, ts_sweep *sweep, const ts_job 
 }
 
 // The coarse solve depends on the macro mesh alone, so level 0 is enough to time it.
-static ts_status calibrate_coarse(ts_sweep *sweep, ts_shell shell, double *seconds,
+static ts_status calibrate_coarse(ts_sweep *sweep, ts_shell shell, ts_coarse_work *work,
                                   ts_error *error) {
   char options[128];
   snprintf(options, sizeof options,
@@ -134,7 +135,13 @@ static ts_status calibrate_coarse(ts_sweep *sweep, ts_shell shell, double *secon
   const json_t *run = NULL;
   if (shell.layers > 1) // else all macro vertices are on the boundary
     TS_TRY(timed_run(sweep, options, &run, error));
-  *seconds = phase_seconds(run, "coarse", TS_COARSEST_LEVEL);
+  const json_t *census = json_object_get(run, "coarse_solver");
+  *work = (ts_coarse_work){.seconds = phase_seconds(run, "coarse", TS_COARSEST_LEVEL)};
+  if (census) { // which a sweep that version 1 began has not
+    work->whole_unknowns = ts_number_at(census, "whole_unknowns");
+    work->steps = ts_number_at(census, "mean_steps");
+    work->shared_levels = (int)ts_number_at(census, "shared_levels");
+  }
   return TS_OK;
 }
 
@@ -161,7 +168,7 @@ static ts_status set_rates(ts_arena *arena, ts_sweep *sweep, const ts_job *job,
       TS_TRY(ts_target_rates(sweep, machine, job, timed, alone.rates[w], model->rates[w], &slowdown,
                              error));
   }
-  model->coarse_seconds *= slowdown;
+  model->coarse.seconds *= slowdown;
   ts_set_number(point, "cell_seconds", ts_cell_seconds(&alone));
   if (machine) {
     ts_set_number(point, "core_slowdown", slowdown);
@@ -184,7 +191,7 @@ static ts_status predict(ts_arena *arena, ts_sweep *sweep, const ts_job *job, co
   TS_TRY(ts_rank_loads(arena, mesh, job->ranks, sweep->network.ranks_per_node, isa,
                        job->variant == TS_VARIANT_BATCHED, &loads, error));
   model->loads = loads;
-  model->coarse_unknowns = (double)ts_mesh_unknowns(mesh, 1);
+  model->coarse.unknowns = (double)ts_mesh_unknowns(mesh, 1);
   TS_TRY(set_rates(arena, sweep, job, machine, isa, model, point, error));
   ts_cycle_prediction cycle;
   TS_TRY(ts_predict_cycle(model, &cycle, error));
@@ -211,7 +218,7 @@ static ts_status run(ts_sweep *sweep, const ts_job *job, json_t *point, ts_error
       ts_check_node_memory(job, sweep->network.ranks_per_node, sweep->node_bytes, &bytes, error));
   ts_set_number(point, "node_bytes", round(bytes));
   // First, since it refuses a macro mesh that is too large for this machine.
-  TS_TRY(calibrate_coarse(sweep, job->shell, &model.coarse_seconds, error));
+  TS_TRY(calibrate_coarse(sweep, job->shell, &model.coarse, error));
   ts_mesh *mesh;
   TS_TRY(ts_shell_create(job->shell, &mesh, error));
   ts_arena arena = {0};

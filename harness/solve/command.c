@@ -1,6 +1,7 @@
 #include "base/system.h"
 #include "full_solver/io/vtk.h"
 #include "full_solver/memory_estimate.h"
+#include "full_solver/parallel/shared_mesh.h"
 #include "harness/commands.h"
 #include "harness/solve/equation.h"
 #include "harness/solve/outcome.h"
@@ -78,13 +79,16 @@ static ts_status make_mesh(job *j, ts_error *error) {
   ts_solve_request *r = &j->request;
   const ts_shell s = r->shell;
   twoscale_error cause;
+  r->settings.mesh_sharers = (int)ts_node_sum(j->world, 1);
   if (!r->mesh_path)
     TS_TRY(ts_check_size(j->world, &r->settings, ts_shell_cells(s), error));
-  const twoscale_status status = r->mesh_path
+  const twoscale_status status = j->world.rank > 0 ? TWOSCALE_OK
+                                 : r->mesh_path
                                      ? twoscale_mesh_from_gmsh(r->mesh_path, &j->mesh, &cause)
                                      : twoscale_mesh_shell(s.divisions, s.layers, s.inner_radius,
                                                            s.outer_radius, &j->mesh, &cause);
   TS_TRY(ts_agree(j->world, from_library(status, &cause, error), error));
+  TS_TRY(ts_share_mesh(j->world, &j->mesh, error));
   if (r->mesh_path)
     TS_TRY(ts_check_size(j->world, &r->settings, (double)j->mesh->cell_count, error));
   if (r->mesh_path && !r->radii_given)
@@ -182,6 +186,7 @@ static void collect(job *j) {
   const ts_profile *profile = ts_solver_profile(j->solver);
   o->ranks = j->world.size;
   o->fmg_cycles = ts_solver_fmg_cycles(j->solver);
+  o->coarse = ts_solver_coarse_census(j->solver);
   o->census = ts_solver_census(j->solver);
   o->error_estimate = twoscale_get_error_estimate(j->solver);
   o->discretisation_estimate = ts_solver_discretisation_estimate(j->solver);

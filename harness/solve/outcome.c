@@ -83,6 +83,10 @@ ts_status ts_solve_print_json(const ts_solve_request *request, const ts_solve_ou
     json_object_update_new(json, json_pack("{sf sf sf}", "error_rms", o->norms.rms, "error_l2",
                                            o->norms.l2, "error_max", o->norms.max));
   json_object_update_new(json, ts_answers_json(request, &o->answers));
+  json_object_set_new(json, "coarse_solver",
+                      json_pack("{si si sf}", "shared_levels", o->coarse.shared_levels,
+                                "whole_unknowns", o->coarse.whole_unknowns, "mean_steps",
+                                o->coarse.mean_steps));
   json_object_set_new(json, "disturbed", json_boolean(o->disturbed));
   json_object_set_new(json, "notes", ts_solve_notes_json(&o->notes));
   if (request->settings.automatic)

@@ -12,6 +12,7 @@ typedef struct {
   int64_t cells;
   ts_solve_notes notes;
   int ranks, fmg_cycles;
+  ts_coarse_census coarse;
   twoscale_result result;
   twoscale_norms norms;
   ts_solve_answers answers;

@@ -4,8 +4,9 @@
 TS_INLINE void pass(pass_kind kind, const ts_operator *op, pack *u, const pack *f,
                     const pack *diagonal, ts_residual_sink *sink) {
   const int n = op->n, sign = sign_of(kind);
-  for (int plane = 1; plane <= n - 3; plane++) {
-    const int k = in_turn(sign, plane, n - 3);
+  const ts_planes planes = ts_planes_of(op);
+  for (int plane = planes.first; plane < planes.end; plane++) {
+    const int k = plane_in_turn(sign, plane, planes);
     for (int row = 1; row <= n - 2 - k; row++) {
       const int j = in_turn(sign, row, n - 2 - k);
       const interior_line line = find_signed_line(sign, n, j, k, u, f);

@@ -5,10 +5,6 @@
 
 #include <string.h>
 
-static int forward_of(int direction) {
-  return direction < TS_FORWARD ? direction : ts_opposite(direction);
-}
-
 // The substitution that gives the weight in one direction, at the node that `node` maps to.
 static void weight_at_node(int degree, int n, ts_affine_map node, int direction, double *matrix) {
   const ts_node s = ts_directions[direction].step;
@@ -60,7 +56,7 @@ static void fill_links(const ts_edge_packer *packer) {
     for (int l = 0; l < surface->parts[p].link_count; l++) {
       const int direction = surface->parts[p].direction[l];
       const ts_node middle = ts_midpoint(surface->nodes[surface->parts[p].first], direction);
-      *class ++ = ts_edge_class(ts_node_mask(2 * n, middle), forward_of(direction));
+      *class ++ = ts_edge_class(ts_node_mask(2 * n, middle), ts_forward_of(direction));
       weight_at_node(degree, n, node_of_part(n, p), direction, monomial);
       for (int a = 0; a <= degree; a++)
         for (int b = 0; a + b <= degree; b++)
@@ -110,7 +106,7 @@ static void pack_interior(const ts_edge_kernels *kernels, const double *matrices
     direction.stride *= TS_PADDED_DIRECTIONS;
     if (w < TS_MC) {
       kernels->transform(terms, terms, matrices + w * terms * terms,
-                         classes.terms + forward_of(w) * terms * width, 1, weight, 1);
+                         classes.terms + ts_forward_of(w) * terms * width, 1, weight, 1);
       kernels->combine(terms, -1, weights, w > 0, centres, centres);
     }
     ts_copy_view(kernels, terms, scale, w < TS_MC ? weights : centres, direction);
@@ -140,12 +136,12 @@ ts_edge_operator ts_packed_operator(const ts_edge_packer *packer, const ts_cycle
   const int n = packer->surface->n, degree = packer->degree;
   return (ts_edge_operator){
       kernel,
-      {n, degree, packed, NULL},
-      {n, degree, ts_advance(kernel->precision, packed, one_way), NULL},
+      {n, degree, .data = packed},
+      {n, degree, .data = ts_advance(kernel->precision, packed, one_way)},
       {degree, ts_advance(kernel->precision, packed, 2 * one_way), NULL, NULL}};
 }
 
 ts_edge_operator ts_stored_operator(int n, const ts_cycle_kernels *kernels, const void *edges) {
   return (ts_edge_operator){
-      kernels->edges, {n, 0, edges, NULL}, {n, 0, edges, NULL}, {0, NULL, edges, NULL}};
+      kernels->edges, {n, .data = edges}, {n, .data = edges}, {0, NULL, edges, NULL}};
 }

@@ -2,31 +2,79 @@
 #include "kernels/vector/compiled.h"
 #include "kernels/vector/page_prefetch.h"
 
+#ifdef TS_ONE_CELL
+
+// The line to the south has just been stored node by node, and a vector of it would have to wait.
+TS_INLINE void finish_line(const interior_line *line, const double *known,
+                           const double scaled[TS_DIRECTIONS]) {
+  double west = *neighbour(line, 0, TS_MW), south = *neighbour(line, 0, TS_MS);
+  _Pragma("GCC unroll 1") for (int i = 0; i < line->length; i++) {
+    TS_LOOP("node");
+    const double south_east = *neighbour(line, i, TS_MSE);
+    *neighbour(line, i, TS_MC) = west = fused_subtract(
+        known[i] - scaled[TS_MS] * south - scaled[TS_MSE] * south_east, scaled[TS_MW], west);
+    south = south_east;
+  }
+}
+
+// A cell on its own has its loop split as in Algorithm 1: whole vectors first, then the recurrence.
+TS_INLINE void pass(const ts_operator *op, double *u, const double *f, ts_residual_sink *sink) {
+  const int n = op->n;
+  const ts_planes planes = ts_planes_of(op);
+  const double *stencil = op->data;
+  const double scale = sink ? 1 : 1 / stencil[TS_MC];
+  const int directions = sink ? TS_DIRECTIONS : TS_MS;
+  double scaled[TS_DIRECTIONS];
+  TS_UNROLL
+  for (int w = 0; w < TS_DIRECTIONS; w++)
+    scaled[w] = scale * stencil[w];
+  _Alignas(64) double buffer[TS_MOST_INTERVALS + TS_PADDING];
+  double *known = sink ? (double *)sink->line + 1 : buffer;
+  for (int k = planes.first; k < planes.end; k++)
+    for (int j = 1; j <= n - 2 - k; j++) {
+      TS_LOOP("line");
+      const interior_line line = find_line(n, j, k, u, f);
+      for (int d = 0; d < line.length; d += VECTOR) {
+        TS_LOOP("vector");
+        prefetch_streams(&line, d);
+        vec sum[2] = {scale * vec_load(line.f + d), vec_splat(-0.0)};
+        TS_UNROLL
+        for (int w = 0; w < directions; w++)
+          sum[w % 2] -= scaled[w] * vec_load(neighbour(&line, d, w));
+        vec_store(known + d, sum[0] + sum[1]);
+      }
+      if (sink)
+        FOR_WIDTH(ts_consume_line)(sink, n, j, k);
+      else
+        finish_line(&line, known, scaled);
+    }
+}
+
+DEFINE_KERNEL(FOR_WIDTH(ts_constant), TS_DATA_CONSTANT, pass);
+
+#else
+
 TS_INLINE void pass(pass_kind kind, const ts_operator *op, pack *u, const pack *f,
                     const pack *diagonal, ts_residual_sink *sink) {
   const int n = op->n, sign = sign_of(kind);
+  const ts_planes planes = ts_planes_of(op);
   const pack *stencil = op->data;
   pack weights[TS_DIRECTIONS];
   TS_UNROLL
   for (int w = 0; w < TS_DIRECTIONS; w++)
     weights[w] = stencil[w];
-  for (int plane = 1; plane <= n - 3; plane++) {
-    const int k = in_turn(sign, plane, n - 3);
-    if (WIDTH > 1)
-      open_pages_of_plane(sign, n, k + sign, u, f);
+  for (int plane = planes.first; plane < planes.end; plane++) {
+    const int k = plane_in_turn(sign, plane, planes);
+    open_pages_of_plane(sign, n, k + sign, u, f);
     for (int row = 1; row <= n - 2 - k; row++) {
       TS_LOOP("line");
       const int j = in_turn(sign, row, n - 2 - k);
       const interior_line line = find_signed_line(sign, n, j, k, u, f);
-      if (WIDTH > 1)
-        prefetch_gap(&line);
+      prefetch_gap(&line);
       pack west = *neighbour(&line, 0, TS_MW);
       for (int i = 0; i < line.length; i++) {
         TS_LOOP("node");
-        if (WIDTH > 1) {
-          prefetch_source(&line, i);
-          prefetch_above(&line, i);
-        }
+        prefetch_streams(&line, i);
         if (is_shifted(kind))
           weights[TS_MC] = shifted_centre(kind, stencil[TS_MC], diagonal, f, &line, i);
         if (kind == BALANCE)
@@ -41,3 +89,4 @@ TS_INLINE void pass(pass_kind kind, const ts_operator *op, pack *u, const pack *
 }
 
 DEFINE_CYCLE_KERNEL(FOR_WIDTH(ts_constant), TS_DATA_CONSTANT, pass);
+#endif

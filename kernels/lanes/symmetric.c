@@ -84,10 +84,8 @@ TS_INLINE void pass_line(int degree, const line_term *line, pack half_step,
     prefetch_gap(nodes);
   for (int i = 0; i < nodes->length; i++) {
     TS_LOOP("node");
-    if (WIDTH > 1) {
-      prefetch_source(nodes, i);
-      prefetch_above(nodes, i);
-    }
+    if (WIDTH > 1)
+      prefetch_streams(nodes, i);
     x += half_step + half_step;
     weights[TS_MW] = weights[TS_ME];
     evaluate(degree, line, around(x, half_step), EVALUATED, weights);
@@ -98,14 +96,15 @@ TS_INLINE void pass_line(int degree, const line_term *line, pack half_step,
 
 TS_INLINE void pass(const ts_operator *op, pack *u, const pack *f, ts_residual_sink *sink) {
   const int n = op->n, degree = op->degree;
+  const ts_planes visited = ts_planes_of(op);
   const pack half_step = pack_splat(0.5 / n);
   plane_term planes[2][PLANE_TERMS]; // the even and the odd ones
   line_term line[TS_MAX_SYMMETRIC_DEGREE + 1];
-  const char *page = page_of(f + ts_plane_start(n, 1));
-  for (int k = 0; k <= n - 3; k++) {
+  const char *page = page_of(f + ts_plane_start(n, visited.first));
+  for (int k = visited.first - 1; k < visited.end; k++) {
     reduce_to_plane(degree, op->data, around(pack_splat(ts_centred(n, k)), half_step),
                     planes[k & 1]);
-    for (int j = 1; k > 0 && j <= n - 2 - k; j++) {
+    for (int j = 1; k >= visited.first && j <= n - 2 - k; j++) {
       TS_LOOP("line");
       const interior_line nodes = find_line(n, j, k, u, f);
       if (WIDTH > 1)

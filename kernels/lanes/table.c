@@ -12,6 +12,7 @@ const ts_lane_kernels FOR_WIDTH(ts_kernels) = {
     .prolongate = FOR_WIDTH(ts_prolongate),
     .interpolate = FOR_WIDTH(ts_interpolate),
     .surface_residual = FOR_WIDTH(ts_surface_residual),
+    .surface_source = FOR_WIDTH(ts_surface_source),
     .surface_restrict = FOR_WIDTH(ts_surface_restrict),
     .surface_diagonal = FOR_WIDTH(ts_surface_diagonal),
     .surface_add = FOR_WIDTH(ts_surface_add),

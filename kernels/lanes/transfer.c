@@ -36,10 +36,12 @@ void FOR_WIDTH(ts_consume_line)(ts_residual_sink *sink, int n, int j, int k) {
   }
 }
 
-void FOR_WIDTH(ts_prolongate)(int n, double weight, const void *coarse, void *fine) {
+void FOR_WIDTH(ts_prolongate)(int n, ts_planes planes, double weight, const void *coarse,
+                              void *fine) {
   const real half = (real)(weight / 2);
-  pack *restrict u = (pack *)fine;
-  for (int k = 0; k <= n; k++)
+  planes = ts_planes_within(planes, 0, n + 1);
+  pack *restrict u = (pack *)fine + ts_plane_start(n, planes.first);
+  for (int k = planes.first; k < planes.end; k++)
     for (int j = 0; j <= n - k; j++) {
       const ts_parents parents = ts_parent_lines(j, k);
       const pack *a = (const pack *)coarse + ts_index(n / 2, parents.a);

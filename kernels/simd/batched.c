@@ -194,10 +194,11 @@ TS_INLINE void pass_line(pass_kind pass, int degree, const polynomial_term *plan
 TS_INLINE void pass(pass_kind kind, int degree, const ts_operator *op, vec *u, const vec *f,
                     const vec *diagonal, ts_residual_sink *sink) {
   const int n = op->n, sign = sign_of(kind);
+  const ts_planes planes = ts_planes_of(op);
   polynomial_term plane[PLANE_TERMS];
-  const char *page = page_of(f + ts_plane_start(n, sign > 0 ? 1 : n - 2));
-  for (int layer = 1; layer <= n - 3; layer++) {
-    const int k = in_turn(sign, layer, n - 3);
+  const char *page = page_of(f + ts_plane_start(n, sign > 0 ? planes.first : planes.end));
+  for (int layer = planes.first; layer < planes.end; layer++) {
+    const int k = plane_in_turn(sign, layer, planes);
     reduce_to_plane(degree, op->data, k, plane);
     for (int row = 1; row <= n - 2 - k; row++) {
       TS_LOOP("line");

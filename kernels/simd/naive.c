@@ -32,7 +32,8 @@ TS_INLINE void evaluate(int degree, const polynomial_term *terms, ts_node p,
 TS_INLINE void pass(int degree, const ts_operator *op, double *u, const double *f,
                     ts_residual_sink *sink) {
   const int n = op->n;
-  for (int k = 1; k <= n - 3; k++)
+  const ts_planes planes = ts_planes_of(op);
+  for (int k = planes.first; k < planes.end; k++)
     for (int j = 1; j <= n - 2 - k; j++) {
       TS_LOOP("line");
       const interior_line line = find_line(n, j, k, u, f);

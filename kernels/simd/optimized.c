@@ -3,11 +3,11 @@
 #define TS_ONE_CELL
 #include "kernels/vector/line_polynomial.h"
 
-enum { DEGREE = 2, LONGEST_LINE = 4 << TS_MAX_LEVEL };
+enum { DEGREE = 2 };
 
 typedef struct {
-  _Alignas(64) double tmp[LONGEST_LINE + TS_PADDING];
-  double tmp_mc[LONGEST_LINE + TS_PADDING], tmp_mw[LONGEST_LINE + TS_PADDING];
+  _Alignas(64) double tmp[TS_MOST_INTERVALS + TS_PADDING];
+  double tmp_mc[TS_MOST_INTERVALS + TS_PADDING], tmp_mw[TS_MOST_INTERVALS + TS_PADDING];
 } line_buffers;
 
 TS_INLINE void apply_directions(int from, int to, const polynomial_term *differences,
@@ -26,6 +26,7 @@ TS_INLINE void loop_1(const polynomial_term *differences, const interior_line *l
   vec place = vec_iota(), binomial[TS_MAX_DEGREE + 1];
   for (int d = 0; d < line->length; d += VECTOR, place += (double)VECTOR) {
     TS_LOOP("loop1");
+    prefetch_streams(line, d);
     binomials_of(DEGREE, place, binomial);
     vec tmp = vec_load(line->f + d), tmp_mc = {0};
     apply_directions(TS_ME, TS_TC, differences, binomial, line, d, &tmp, &tmp_mc);
@@ -74,9 +75,10 @@ TS_INLINE void loop_3(int length, const line_buffers *restrict in, double *u) {
 
 TS_INLINE void pass(const ts_operator *op, double *u, const double *f, ts_residual_sink *sink) {
   const int n = op->n;
+  const ts_planes planes = ts_planes_of(op);
   polynomial_term plane[PLANE_TERMS], differences[DEGREE + 1];
   line_buffers buffers;
-  for (int k = 1; k <= n - 3; k++) {
+  for (int k = planes.first; k < planes.end; k++) {
     reduce_to_plane(DEGREE, op->data, k, plane);
     for (int j = 1; j <= n - 2 - k; j++) {
       const interior_line line = find_line(n, j, k, u, f);

@@ -18,6 +18,7 @@ LANE_FUNCTION(consume_line);
 LANE_FUNCTION(prolongate);
 LANE_FUNCTION(interpolate);
 LANE_FUNCTION(surface_residual);
+LANE_FUNCTION(surface_source);
 LANE_FUNCTION(surface_restrict);
 LANE_FUNCTION(surface_diagonal);
 LANE_FUNCTION(surface_add);

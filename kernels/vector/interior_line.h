@@ -42,6 +42,10 @@ TS_INLINE int in_turn(int sign, int round, int last) {
   return sign > 0 ? round : last + 1 - round;
 }
 
+TS_INLINE int plane_in_turn(int sign, int round, ts_planes planes) {
+  return sign > 0 ? round : planes.first + planes.end - 1 - round;
+}
+
 TS_INLINE const pack *source(const interior_line *line, ptrdiff_t i) {
   return line->f + line->sign * i;
 }
@@ -53,8 +57,8 @@ TS_INLINE pack *neighbour(const interior_line *line, ptrdiff_t i, int w) {
 }
 
 // A sweep brings two streams from memory: f, and u in the plane above. The hardware's prefetchers
-// lose track of them among the five others, so the kernels for interleaved cells ask for them.
-enum { PREFETCH_NODES = 112 * 64 / sizeof(pack) };
+// lose track of them among the five others, so the kernels ask for them.
+enum { PREFETCH_NODES = (WIDTH > 1 ? 112 : 32) * 64 / sizeof(pack) };
 
 TS_INLINE void prefetch_source(const interior_line *line, ptrdiff_t i) {
   __builtin_prefetch(source(line, i + PREFETCH_NODES));
@@ -62,6 +66,11 @@ TS_INLINE void prefetch_source(const interior_line *line, ptrdiff_t i) {
 
 TS_INLINE void prefetch_above(const interior_line *line, ptrdiff_t i) {
   __builtin_prefetch(neighbour(line, i + PREFETCH_NODES, TS_TC));
+}
+
+TS_INLINE void prefetch_streams(const interior_line *line, ptrdiff_t i) {
+  prefetch_source(line, i);
+  prefetch_above(line, i);
 }
 
 // The loops skip the surface nodes between two lines, and so would their prefetches.

@@ -10,8 +10,9 @@ TS_INLINE void pass_line(int degree, const polynomial_term *differences, const i
 TS_INLINE void pass(int degree, const ts_operator *op, double *u, const double *f,
                     ts_residual_sink *sink) {
   const int n = op->n;
+  const ts_planes planes = ts_planes_of(op);
   polynomial_term plane[PLANE_TERMS], differences[TS_MAX_DEGREE + 1];
-  for (int k = 1; k <= n - 3; k++) {
+  for (int k = planes.first; k < planes.end; k++) {
     reduce_to_plane(degree, op->data, k, plane);
     for (int j = 1; j <= n - 2 - k; j++) {
       const interior_line line = find_line(n, j, k, u, f);

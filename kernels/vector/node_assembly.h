@@ -37,9 +37,10 @@ assemble_with_coefficients(const triple *node, const pack *coefficients, int n, 
 
 TS_INLINE void pass(const ts_operator *op, pack *u, const pack *f, ts_residual_sink *sink) {
   const int n = op->n;
+  const ts_planes planes = ts_planes_of(op);
   const triple *points = (const triple *)op->data;
   const pack *coefficients = (const pack *)op->element_coefficients;
-  for (int k = 1; k <= n - 3; k++)
+  for (int k = planes.first; k < planes.end; k++)
     for (int j = 1; j <= n - 2 - k; j++) {
       TS_LOOP("line");
       const interior_line line = find_line(n, j, k, u, f);

@@ -1,16 +1,20 @@
 #include "models/scaling/cycle.h"
 
+#include "models/scaling/links.h"
+
 #include <math.h>
 
 typedef struct {
   double clock, busy, messages, bytes;
-  double sent; // when the messages of the current exchange left
+  double sent;                    // when the messages of the current exchange left
+  double pass_start, pass_length; // of its last pass over its blocks
 } rank_state;
 
 typedef struct {
   const ts_cycle_model *model;
   rank_state *ranks;
   double *link_bytes; // by node, in the current exchange
+  ts_links early;     // the faces that left during the last pass
 } timeline;
 
 // However few its nodes, a visit to a primitive starts a loop and a cache line.
@@ -68,37 +72,66 @@ static void compute(rank_state *rank, double seconds) {
   rank->busy += seconds;
 }
 
-static double surface_share(int dimension, int n) {
-  const int parts = ts_first_part[dimension + 1] - ts_first_part[dimension];
-  return parts * (double)ts_part_nodes(dimension, n) / (2.0 * n * n + 2);
-}
-
 // Half of the work on the shared primitives comes before their messages, and half after.
 static double half_shared_visits(const ts_interface_load *interface) {
   return (interface->shared_primitives + interface->shared_sides + shares_of(interface)) / 2;
 }
 
-static void send_all(timeline *t, int level, int dimension, double nodes) {
+static double message_bytes(const ts_message *message, double nodes) {
+  return sizeof(double) * nodes * message->primitives;
+}
+
+static double sending_work(const timeline *t, int r, int level, int dimension) {
+  return rates_of(t->model, r, level).visit *
+         visit_length((double)ts_part_nodes(dimension, ts_intervals(level))) *
+         half_shared_visits(&t->model->loads[r].interfaces[dimension]);
+}
+
+static void count_messages(timeline *t, int r, int dimension, double nodes) {
+  const ts_interface_load *interface = &t->model->loads[r].interfaces[dimension];
+  rank_state *rank = &t->ranks[r];
+  rank->clock += interface->message_count * t->model->network.send_seconds;
+  rank->messages += interface->message_count;
+  for (int m = 0; m < interface->message_count; m++)
+    rank->bytes += message_bytes(&interface->messages[m], nodes);
+}
+
+// The faces leave as the blocks of the last pass were done.
+static void send_faces_early(timeline *t, int level) {
+  const double nodes = (double)ts_part_nodes(2, ts_intervals(level));
+  ts_links_clear(&t->early);
+  for (int r = 0; r < t->model->ranks; r++) {
+    const ts_interface_load *faces = &t->model->loads[r].interfaces[2];
+    rank_state *rank = &t->ranks[r];
+    const double packing = sending_work(t, r, level, 2);
+    compute(rank, packing);
+    count_messages(t, r, 2, nodes);
+    for (const ts_message *m = faces->messages; m < faces->messages + faces->message_count; m++)
+      ts_links_send(&t->early, r, m->rank,
+                    rank->pass_start + m->ready * (rank->pass_length + packing),
+                    message_bytes(m, nodes));
+  }
+  ts_links_settle(&t->early);
+}
+
+// Of each primitive, so many nodes are sent.
+static void send_all(timeline *t, int level, int dimension, double nodes, bool packed) {
   const ts_network *network = &t->model->network;
+  const double length = visit_length((double)ts_part_nodes(dimension, ts_intervals(level)));
   for (int r = 0; r < t->model->ranks; r++) {
     const ts_interface_load *interface = &t->model->loads[r].interfaces[dimension];
-    const ts_level_rates rates = rates_of(t->model, r, level);
     const int node = r / network->ranks_per_node;
     rank_state *rank = &t->ranks[r];
-    compute(rank, rates.surface * surface_share(dimension, ts_intervals(level)) +
-                      rates.visit * visit_length(nodes) * half_shared_visits(interface));
-    rank->sent = rank->clock += interface->message_count * network->send_seconds;
-    compute(rank, rates.visit * visit_length(nodes) *
+    compute(rank, packed ? 0 : sending_work(t, r, level, dimension));
+    count_messages(t, r, dimension, nodes);
+    rank->sent = rank->clock;
+    compute(rank, rates_of(t->model, r, level).visit * length *
                       (interface->private_primitives + interface->private_sides));
     if (r % network->ranks_per_node == 0)
       t->link_bytes[node] = 0;
-    for (int m = 0; m < interface->message_count; m++) {
-      const double bytes = sizeof(double) * nodes * interface->messages[m].primitives;
-      rank->messages++;
-      rank->bytes += bytes;
+    for (int m = 0; m < interface->message_count; m++)
       if (interface->messages[m].rank / network->ranks_per_node != node)
-        t->link_bytes[node] += bytes;
-    }
+        t->link_bytes[node] += message_bytes(&interface->messages[m], nodes);
   }
 }
 
@@ -110,42 +143,84 @@ static double transfer_seconds(const timeline *t, int from, int to, double bytes
                 : network->latency + fmax(t->link_bytes[a], t->link_bytes[b]) / network->bandwidth;
 }
 
-static void receive_all(timeline *t, int level, int dimension, double nodes) {
+// Waits for the messages from this node, or for all. Returns their share of the primitives.
+static double wait_for(timeline *t, int r, int dimension, double nodes, bool only_near) {
+  const ts_interface_load *interface = &t->model->loads[r].interfaces[dimension];
+  const int size = t->model->network.ranks_per_node;
+  rank_state *rank = &t->ranks[r];
+  double primitives = 0;
+  for (const ts_message *m = interface->messages;
+       m < interface->messages + interface->message_count; m++) {
+    if (only_near && m->rank / size != r / size)
+      continue;
+    const double start = fmax(rank->sent, t->ranks[m->rank].sent);
+    rank->clock =
+        fmax(rank->clock, start + transfer_seconds(t, m->rank, r, message_bytes(m, nodes)));
+    primitives += m->primitives;
+  }
+  return primitives / fmax(shares_of(interface), 1);
+}
+
+static void receive_all(timeline *t, int level, int dimension, double nodes, bool with_early) {
   for (int r = 0; r < t->model->ranks; r++) {
-    const ts_interface_load *interface = &t->model->loads[r].interfaces[dimension];
     rank_state *rank = &t->ranks[r];
-    for (int m = 0; m < interface->message_count; m++) {
-      const ts_message *message = &interface->messages[m];
-      const double start = fmax(rank->sent, t->ranks[message->rank].sent);
-      const double bytes = sizeof(double) * nodes * message->primitives;
-      rank->clock = fmax(rank->clock, start + transfer_seconds(t, message->rank, r, bytes));
+    const double work = sending_work(t, r, level, dimension);
+    double near = 0;
+    if (with_early) {
+      near = wait_for(t, r, dimension, nodes, true);
+      rank->clock = fmax(rank->clock, t->early.near_done[r]);
+      compute(rank, near * work);
+      rank->clock = fmax(rank->clock, t->early.done[r]);
     }
-    compute(rank, rates_of(t->model, r, level).visit * visit_length(nodes) *
-                      half_shared_visits(interface));
+    wait_for(t, r, dimension, nodes, false);
+    compute(rank, (1 - near) * work);
   }
 }
 
-static void smooth(timeline *t, int level) {
-  for (int sweep = 0; sweep < t->model->sweeps; sweep++) {
-    for (int dimension = 0; dimension < TS_PART_DIMENSIONS; dimension++) {
-      const double nodes = (double)ts_part_nodes(dimension, ts_intervals(level));
-      if (nodes > 0) {
-        send_all(t, level, dimension, nodes);
-        receive_all(t, level, dimension, nodes);
-      }
-    }
-    for (int r = 0; r < t->model->ranks; r++)
-      compute(&t->ranks[r], rates_of(t->model, r, level).interior);
+// After a norm, the faces have arrived already; only their packing counts as the cycle's.
+static void relax_primitives(timeline *t, int level, bool after_norm) {
+  const int n = ts_intervals(level);
+  const bool early = ts_faces_leave_early(n);
+  if (early)
+    send_faces_early(t, level);
+  if (after_norm)
+    ts_links_clear(&t->early);
+  for (int dimension = 0; dimension < TS_PART_DIMENSIONS; dimension++) {
+    const bool rims = early && dimension == 2;
+    const double nodes = (double)(rims ? ts_face_rim_nodes(n) : ts_part_nodes(dimension, n));
+    if (nodes == 0)
+      continue;
+    send_all(t, level, dimension, nodes, rims);
+    for (int node = 0; early && node < t->early.nodes; node++)
+      ts_links_add_traffic(&t->early, node, t->ranks[node * t->model->network.ranks_per_node].sent,
+                           t->link_bytes[node]);
+    if (rims)
+      ts_links_finish(&t->early);
+    receive_all(t, level, dimension, nodes, rims);
   }
 }
 
-// A reduce-scatter and an allgather, first within the nodes and then between them.
-static double allreduce_seconds(const ts_network *network, int ranks, double bytes) {
-  const double local = fmin(ranks, network->ranks_per_node), nodes = ceil(ranks / local);
-  return 2 * (ceil(log2(local)) * (network->local_latency + network->send_seconds) +
-              (1 - 1 / local) * bytes / network->local_bandwidth +
-              ceil(log2(nodes)) * (network->latency + network->send_seconds) +
-              (1 - 1 / nodes) * bytes / network->bandwidth);
+// Each of the weights says how much of that kind of work the pass has.
+static void run_pass(timeline *t, int level, ts_level_rates weights) {
+  for (int r = 0; r < t->model->ranks; r++) {
+    const ts_level_rates rates = rates_of(t->model, r, level);
+    rank_state *rank = &t->ranks[r];
+    rank->pass_start = rank->clock;
+    rank->pass_length = weights.interior * rates.interior + weights.surface * rates.surface +
+                        weights.transfers * rates.transfers;
+    compute(rank, rank->pass_length);
+  }
+}
+
+// The prolongation is taken as a quarter of the transfers, and the residual as the rest.
+static void smooth(timeline *t, int level, bool upwards) {
+  const int sweeps = t->model->sweeps;
+  run_pass(t, level, (ts_level_rates){.surface = upwards, .transfers = upwards ? 0.25 : 0});
+  for (int sweep = 0; sweep < sweeps; sweep++) {
+    relax_primitives(t, level, sweep == 0 && !upwards && level == t->model->level);
+    const bool last = sweep == sweeps - 1;
+    run_pass(t, level, (ts_level_rates){1, !(last && upwards), last && !upwards ? 0.75 : 0, 0});
+  }
 }
 
 static double latest_clock(const timeline *t) {
@@ -157,11 +232,13 @@ static double latest_clock(const timeline *t) {
 
 static double solve_coarse(timeline *t) {
   const ts_cycle_model *model = t->model;
-  if (model->coarse_unknowns == 0)
+  if (model->coarse.unknowns == 0)
     return 0;
+  int neighbours = 0;
+  for (int r = 0; r < model->ranks; r++)
+    neighbours = (int)fmax(neighbours, model->loads[r].interfaces[0].message_count);
   const double seconds =
-      allreduce_seconds(&model->network, model->ranks, sizeof(double) * model->coarse_unknowns) +
-      model->coarse_seconds;
+      ts_coarse_seconds(&model->coarse, &model->network, model->ranks, neighbours);
   const double end = latest_clock(t) + seconds;
   for (int r = 0; r < model->ranks; r++)
     t->ranks[r].clock = end;
@@ -173,14 +250,15 @@ static ts_status follow(ts_arena *arena, const ts_cycle_model *model,
   timeline t = {.model = model};
   TS_NEW(arena, t.ranks, model->ranks, error);
   TS_NEW(arena, t.link_bytes, model->ranks, error);
-  for (int level = model->level; level > -2; level--) {
-    smooth(&t, level);
-    for (int r = 0; r < model->ranks; r++)
-      compute(&t.ranks[r], rates_of(model, r, level).transfers);
-  }
+  int messages = 0;
+  for (int r = 0; r < model->ranks; r++)
+    messages += model->loads[r].interfaces[2].message_count;
+  TS_TRY(ts_links_create(arena, &model->network, model->ranks, messages, &t.early, error));
+  for (int level = model->level; level > -2; level--)
+    smooth(&t, level, false);
   *prediction = (ts_cycle_prediction){.coarse_seconds = solve_coarse(&t)};
   for (int level = -1; level <= model->level; level++)
-    smooth(&t, level);
+    smooth(&t, level, true);
   prediction->seconds = latest_clock(&t);
   for (int r = 0; r < model->ranks; r++) {
     prediction->compute_seconds = fmax(prediction->compute_seconds, t.ranks[r].busy);

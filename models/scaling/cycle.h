@@ -4,13 +4,14 @@
 
 #include "base/arena.h"
 #include "kernels/parts.h"
-#include "models/scaling/network.h"
+#include "models/scaling/coarse_solve.h"
 
 // Levels run from -2, the macro mesh, and blocks of cells are 1, 2, 4 or 8 lanes wide.
 enum { TS_CYCLE_LEVELS = TS_MAX_LEVEL + 3, TS_BLOCK_WIDTHS = 4 };
 
 typedef struct {
   int rank, primitives;
+  double ready; // of faces: the share of a pass over the sender's blocks after which it can leave
 } ts_message;
 
 // A rank's vertices, edges or faces with unknowns. A side is one of its cells at one of them.
@@ -37,14 +38,14 @@ typedef struct {
   int ranks;
   const ts_rank_load *loads;
   ts_level_rates rates[TS_BLOCK_WIDTHS][TS_CYCLE_LEVELS]; // by level + 2
-  double coarse_seconds, coarse_unknowns;                 // every rank solves all of it
+  ts_coarse_work coarse;
   ts_network network;
 } ts_cycle_model;
 
 typedef struct {
   double seconds;
   double compute_seconds; // of the busiest rank, without the coarse solve
-  double coarse_seconds;  // with its reduction
+  double coarse_seconds;  // with its messages
   double messages, bytes; // the most that one rank sends in the cycle
 } ts_cycle_prediction;
 

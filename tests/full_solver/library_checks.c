@@ -292,6 +292,36 @@ TEST(statuses_tell_the_causes_apart) {
   twoscale_destroy(solver);
 }
 
+TEST(a_shared_mesh_is_rank_0s_with_its_groups) {
+  twoscale_mesh *mesh = NULL;
+  assert_fails(twoscale_mesh_share(MPI_COMM_WORLD, &mesh, &error), TWOSCALE_BAD_INPUT, "no mesh");
+  if (rank_in(MPI_COMM_WORLD) == 0) {
+    mesh = paper_shell();
+    assert_ok(twoscale_mesh_add_volume_group(mesh, 7, "core", 2, (int64_t[]){9, 4}, &error));
+  } else if (rank_in(MPI_COMM_WORLD) == 1) {
+    mesh = bar_of(1, 1);
+  }
+  assert_ok(twoscale_mesh_share(MPI_COMM_WORLD, &mesh, &error));
+  assert_ok(twoscale_mesh_add_volume_group(mesh, 8, "later", 1, (int64_t[]){59}, &error));
+  int64_t count;
+  const int64_t *cells;
+  assert_ok(twoscale_mesh_group_cells(mesh, "core", &count, &cells, &error));
+  assert_true(count == 2 && cells[0] == 4 && cells[1] == 9);
+  assert_ok(twoscale_mesh_group_cells(mesh, "later", &count, &cells, &error));
+  assert_true(count == 1 && cells[0] == 59);
+  twoscale_mesh *const meshes[] = {mesh, paper_shell()};
+  double residuals[2];
+  for (int m = 0; m < 2; m++) {
+    twoscale_result result;
+    twoscale_solver *solver =
+        solver_of(MPI_COMM_WORLD, meshes[m], (twoscale_problem){0}, tight_options(0));
+    assert_ok(twoscale_solve(solver, &result, &error));
+    residuals[m] = result.residuals[1];
+    twoscale_destroy(solver);
+  }
+  assert_close(residuals[0], residuals[1], 0);
+}
+
 int main(void) {
   MPI_Init(NULL, NULL);
   const struct CMUnitTest tests[] = {
@@ -305,6 +335,7 @@ int main(void) {
       cmocka_unit_test(the_coefficient_is_not_taken_far_outside_the_curved_domain),
       cmocka_unit_test(a_first_cycle_may_raise_the_residual),
       cmocka_unit_test(statuses_tell_the_causes_apart),
+      cmocka_unit_test(a_shared_mesh_is_rank_0s_with_its_groups),
   };
   const int failed = cmocka_run_group_tests(tests, NULL, NULL);
   MPI_Finalize();

@@ -120,6 +120,14 @@ test_simgrid_gives_one_ranks_residuals_and_simulated_times() {
   grep -q 'batched, predicted' "$folder"/figures/*simgrid*-model.svg
 }
 
+# Here faces leave early, and those from another node are taken last.
+test_simulated_nodes_of_several_ranks_give_one_ranks_residuals() {
+  [ -e "$TWOSCALE-smpi" ] || skip 'no build for SimGrid'
+  twoscale scale strong --launcher simgrid --ranks 6 --ranks-per-node 2 --cells 60 --level 3 \
+    --cycles 2 --variant batched --output r --json >out.json
+  json_holds out.json '.points[0].residual_deviation < 1e-11'
+}
+
 test_bad_usage() {
   exits_with 2 '--launcher is missing' twoscale scale weak --ranks 1 --output r
   exits_with 2 '--ranks is missing' twoscale scale weak --launcher mpirun --output r

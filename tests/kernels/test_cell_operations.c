@@ -128,14 +128,15 @@ static void check_residuals(scene *s, int lane) {
   const int width = s->lanes.width;
   const ts_surface *surface = &s->surface;
   double *weights = zeros(&s->arena, surface->weight_count * width);
-  double *trace = zeros(&s->arena, surface->trace_stride * width);
+  double *trace = zeros(&s->arena, surface->trace_stride * width + TS_PADDING);
   ts_residual_sink sink = {.line = s->line, .r = new_field(s, N), .coarse = new_field(s, N / 2)};
   ts_surface_assemble(surface, s->lanes, weights);
   ts_exact_residual(&s->slab, s->lanes, N, s->u, s->f, &sink);
-  s->kernels->surface_restrict(surface, weights, s->u, s->f, sink.coarse);
-  for (int dimension = 0; dimension < TS_PART_DIMENSIONS; dimension++) {
-    s->kernels->surface_residual(surface, dimension, weights, s->u, s->f, trace);
-    s->kernels->surface_add(surface, dimension, trace, sink.r);
+  for (ts_planes planes = {0, 1}; planes.first <= N;
+       planes = (ts_planes){planes.end, 2 * planes.end + 1}) {
+    s->kernels->surface_restrict(surface, planes, weights, s->u, s->f, sink.coarse);
+    s->kernels->surface_residual(surface, planes, weights, s->u, s->f, trace);
+    s->kernels->surface_add(surface, planes, trace, sink.r);
   }
   const ts_reference plain = {N, NULL, s->lanes.geometry, &s->lanes.cells[lane], NULL};
   double *restricted = zeros(&s->arena, ts_cell_nodes(N / 2));
@@ -165,7 +166,8 @@ static void check_interpolation(scene *s, int lane) {
   double *coarse = new_field(s, N / 2), *linear = new_field(s, N), *cubic = new_field(s, N);
   for (ts_node p = {0}; p.k <= N / 2; p = ts_next_node(N / 2, p))
     coarse[ts_index(N / 2, p) * width + lane] = quadratic(2 * p.i, 2 * p.j, 2 * p.k);
-  s->kernels->prolongate(N, 1.5, coarse, linear);
+  s->kernels->prolongate(N, (ts_planes){0, 3}, 1.5, coarse, linear);
+  s->kernels->prolongate(N, (ts_planes){3, N + 2}, 1.5, coarse, linear);
   s->kernels->interpolate(N, coarse, cubic);
   int exact = 0;
   for (ts_node p = {0}; p.k <= N; p = ts_next_node(N, p)) {

@@ -66,7 +66,7 @@ static ts_operator operator_for(scene *s, const ts_kernel *kernel) {
       coefficients = zeros(&s->arena, TS_ELEMENT_TYPES * ts_cell_nodes(n) * kernel->width);
     ts_store_geometry(&slab, lanes, n, data, coefficients);
   }
-  return (ts_operator){n, s->degree, data, coefficients};
+  return (ts_operator){n, s->degree, data, coefficients, NULL};
 }
 
 // All of u and r is compared, so a kernel that strays onto the surface fails too.
@@ -81,9 +81,13 @@ static void check_kernel(scene *s, ts_kernel_id id, bool against_exact) {
   ts_residual_sink sink = {.line = zeros(&s->arena, (n + TS_PADDING) * width),
                            .r = zeros(&s->arena, size)};
   ts_residual_sink norm = {.line = sink.line};
-  kernel->residual(&op, u, f, &sink);
+  const ts_planes portions[] = {{0, 2}, {2, 2}, {2, 3 + n / 4}, {3 + n / 4, n + 2}};
+  ts_operator part = op;
   kernel->residual(&op, u, f, &norm);
-  kernel->sweep(&op, u, f);
+  for (part.only = portions; part.only < portions + TS_COUNT(portions); part.only++)
+    kernel->residual(&part, u, f, &sink);
+  for (part.only = portions; part.only < portions + TS_COUNT(portions); part.only++)
+    kernel->sweep(&part, u, f);
   for (int lane = 0; lane < width; lane++) {
     const ts_reference plain = {
         n, against_exact || is_exact(kernel) ? NULL : &s->surrogates[lane], &s->geometry,

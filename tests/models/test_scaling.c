@@ -147,7 +147,7 @@ typedef struct {
 } pair;
 
 static void set_pair(pair *p) {
-  *p = (pair){.messages = {{1, 10}, {0, 10}}};
+  *p = (pair){.messages = {{1, 10, 1}, {0, 10, 1}}};
   for (int r = 0; r < 2; r++)
     p->loads[r] = (ts_rank_load){{4}, {[2] = {0, 0, 10, 10, 1, &p->messages[r]}}};
   p->model = (ts_cycle_model){.level = 1,
@@ -185,8 +185,7 @@ TEST(the_slowest_rank_sets_the_pace_and_the_coarse_solve_adds_to_it) {
   const double busy = 6 * (4 * (1 + 2) + 8 * 0.5) + 4 * 5;
   assert_close(predicted(&p).seconds, busy, 1e-9);
   assert_close(ts_cell_seconds(&p.model), busy, 1e-9);
-  p.model.coarse_unknowns = 1;
-  p.model.coarse_seconds = 1000;
+  p.model.coarse = (ts_coarse_work){.seconds = 1000, .unknowns = 1};
   assert_close(predicted(&p).seconds, busy + 1000, 1e-9);
   assert_close(predicted(&p).compute_seconds, busy, 1e-9);
 }
@@ -202,6 +201,30 @@ TEST(private_work_hides_the_messages) {
                6 * (ts_primitive_visits(p.loads, 4) + ts_primitive_visits(p.loads, 8)), 1e-9);
 }
 
+TEST(a_face_that_leaves_early_travels_during_the_rest_of_the_pass) {
+  pair p;
+  set_pair(&p);
+  p.model.level = 3;
+  p.model.rates[0][5].interior = 2500; // 10,000 s a pass
+  p.model.network.bandwidth = 8;       // 4,650 s for the faces, and 870 s for their rims
+  const double below = 6 * 10 * (3 + 21 + 105), passes = 6 * 10000;
+  assert_close(predicted(&p).seconds, below + passes + 5 * 4650 + 6 * 870, 1e-9);
+  p.messages[0].ready = p.messages[1].ready =
+      0.5; // which hides them but for the sweep after the prolongation
+  assert_close(predicted(&p).seconds, below + passes + 4650 + 6 * 870, 1e-9);
+}
+
+TEST(a_shared_coarse_solve_divides_its_work_and_pays_for_its_steps) {
+  pair p;
+  set_pair(&p);
+  p.model.coarse =
+      (ts_coarse_work){.seconds = 1000, .unknowns = 1e6, .steps = 5, .shared_levels = 1};
+  assert_close(predicted(&p).coarse_seconds, 500, 1e-9);
+  p.model.network.latency = 1;
+  // A step has five exchanges and three reductions, each there and back. The corners add two.
+  assert_close(predicted(&p).coarse_seconds, 500 + 5 * (5 + 3 * 2) + 2, 1e-9);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(the_papers_meshes_are_found_and_any_size_has_a_near_one),
@@ -213,6 +236,8 @@ int main(void) {
       cmocka_unit_test(messages_cost_latency_and_bandwidth_by_where_the_ranks_are),
       cmocka_unit_test(the_slowest_rank_sets_the_pace_and_the_coarse_solve_adds_to_it),
       cmocka_unit_test(private_work_hides_the_messages),
+      cmocka_unit_test(a_face_that_leaves_early_travels_during_the_rest_of_the_pass),
+      cmocka_unit_test(a_shared_coarse_solve_divides_its_work_and_pays_for_its_steps),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -40,6 +40,17 @@ test_the_histories_and_keys_are_the_released_ones() {
   done <"$V1/histories/runs.txt"
 }
 
+# At level 3 a pass takes several steps, and the faces leave early.
+test_the_iterates_are_the_released_ones_on_any_number_of_ranks() {
+  local residuals options ranks=1
+  while read -r residuals options; do
+    read -ra options <<<"$options"
+    on_ranks $((ranks++ % 3 + 1)) solve "${options[@]}" --cycles 2 --json >new.json
+    json_holds new.json '[.residuals, $old] | transpose | all(.[1] as $r | .[0] | near($r; 1e-10))' \
+      --argjson old "$residuals"
+  done <"$V1/residuals.txt"
+}
+
 test_bench_and_ecm_keep_their_keys() {
   twoscale bench --kernel constant,batched --level 2 --cells 8 --repeats 1 --json >bench.json
   keeps_keys bench.json "$V1/results/bench.json"

@@ -70,7 +70,8 @@ static void before_sweep(ts_patch p, int sweep) {
     return;
   }
   enter(p, TS_PHASE_TRANSFER);
-  p.kernels->prolongate(p.surface->n, 1, (p.on - 1)->of_bundle[p.number].u, p.data->u);
+  p.kernels->prolongate(p.surface->n, TS_ALL_PLANES, 1, (p.on - 1)->of_bundle[p.number].u,
+                        p.data->u);
 }
 
 static void go_up(const ts_auto_cycle *cycle, const ts_cycle_level *on) {
@@ -99,8 +100,7 @@ static void solve_coarsest(const ts_auto_cycle *cycle, const ts_cycle_level *on)
   const ts_smoother *smoother = &cycle->smoother;
   trace_sources(cycle, on);
   ts_enter_phase(&smoother->own->profile, TS_PHASE_COARSE, on->level->number);
-  ts_coarse_solve(cycle->coarse, smoother->own, ts_smoother_traces(smoother, on),
-                  cycle->coarse_reduction);
+  ts_coarse_solve(cycle->coarse, ts_smoother_traces(smoother, on), cycle->coarse_reduction);
   for (int g = 0; g < cycle->bundles.count; g++) {
     const ts_patch p = ts_patch_of(smoother, on, g);
     p.kernels->read_traces(p.surface, p.trace, smoother->shares);

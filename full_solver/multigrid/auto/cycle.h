@@ -3,13 +3,13 @@
 #pragma once
 
 #include "full_solver/multigrid/auto/flat_cells.h"
-#include "full_solver/multigrid/coarse.h"
+#include "full_solver/multigrid/coarse/coarse.h"
 
 typedef struct {
   ts_bundles bundles;
   ts_smoother smoother;
   ts_flat_cells flat; // without a smoother if no rank has flat cells
-  ts_coarse_matrix *coarse;
+  ts_coarse_solver *coarse;
   double coarse_reduction;
   int sweeps; // on the way down, and again on the way up
 } ts_auto_cycle;

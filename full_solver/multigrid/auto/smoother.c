@@ -72,8 +72,8 @@ void ts_smoother_connect(const ts_smoother *smoother) {
     }
     int n = on->level->n;
     for (int dimension = 0; dimension < TS_PART_DIMENSIONS; dimension++)
-      ts_visit_sums(&smoother->own->exchange, ts_smoother_traces(smoother, on), dimension, invert,
-                    &n, true);
+      ts_visit_sums(&smoother->own->exchange, ts_smoother_traces(smoother, on), dimension,
+                    (ts_visit){invert, &n, .write_back = true});
     ts_clear_fixed_traces(smoother, on);
     for (int g = 0; g < bundles->count; g++) {
       const ts_patch p = ts_patch_of(smoother, on, g);

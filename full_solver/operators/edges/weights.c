@@ -175,7 +175,7 @@ static void take_macro_shares(const filler *f, const member *m, ts_macro_shares 
   }
   for (int lane = 0; m->diagonal && lane < m->block->cell_count; lane++)
     for (int node = 0; node < 4; node++)
-      macro[lane].diagonal[node] = f->bundles->scale * m->diagonal[node * width + lane];
+      macro[lane].row_sums[node] = f->bundles->scale * m->diagonal[node * width + lane];
 }
 
 static ts_status fill_block(filler *f, int g, int b, ts_macro_shares *macro, ts_error *error) {

@@ -28,6 +28,7 @@ typedef struct {
   MPI_Datatype type;
   MPI_Comm comm;
   MPI_Request *request;
+  double seconds; // from the start of the stretch, for the first of some sends; else 0
 } message;
 
 typedef struct {
@@ -38,9 +39,10 @@ typedef struct {
 typedef struct {
   const ts_arena *memory;
   history *history;
-  double start, first_send; // of the stretch, on the host's clock
+  double start, paused; // of the stretch and of a norm within it, on the host's clock
+  bool sending;
   message *messages;
-  int message_count, message_room, sends;
+  int message_count, message_room;
 } cycle_state;
 
 // The rank that is running, while it is within a cycle. All ranks share this process.
@@ -71,7 +73,6 @@ static double least_for_next_stretch(history *h, double seconds) {
 
 // Other ranks run from here on. Where SMPI's own timer is on, it must not charge this again.
 static void charge(double seconds) {
-  running = NULL;
   smpi_execute(seconds);
   smpi_bench_begin();
 }
@@ -80,13 +81,15 @@ static void charge(double seconds) {
 static void resume(cycle_state *state) {
   ts_arena_touch(state->memory, CACHED_BYTES_AN_ARRAY);
   running = state;
-  state->message_count = state->sends = 0;
+  state->message_count = 0;
+  state->sending = false;
   state->start = host_seconds();
 }
 
 static int defer(message m) {
-  if (m.send && !running->sends++)
-    running->first_send = host_seconds();
+  if (m.send && !running->sending)
+    m.seconds = host_seconds() - running->start;
+  running->sending = m.send != NULL;
   if (running->message_count == running->message_room)
     running->messages =
         resized(running->messages, running->message_room += 64, sizeof *running->messages);
@@ -94,52 +97,81 @@ static int defer(message m) {
   return MPI_SUCCESS;
 }
 
-// NOLINTBEGIN(bugprone-reserved-identifier)
-void __real_ts_v_cycle(const ts_multigrid *multigrid, const ts_level *level, ts_cycle cycle);
+// Lets the stretch pass in simulated time, and posts its messages on the way.
+static void end_stretch(cycle_state *state) {
+  const double length = host_seconds() - state->start;
+  double charged = 0;
+  running = NULL;
+  for (const message *m = state->messages; m < state->messages + state->message_count; m++) {
+    if (m->seconds > 0) {
+      charge(least_for_next_stretch(state->history, m->seconds - charged));
+      charged = m->seconds;
+    }
+    if (m->send)
+      PMPI_Isend(m->send, m->count, m->type, m->peer, m->tag, m->comm, m->request);
+    else
+      PMPI_Irecv(m->receive, m->count, m->type, m->peer, m->tag, m->comm, m->request);
+  }
+  charge(least_for_next_stretch(state->history, length - charged));
+}
 
-void __wrap_ts_v_cycle(const ts_multigrid *multigrid, const ts_level *level, ts_cycle cycle) {
+// NOLINTBEGIN(bugprone-reserved-identifier)
+double __real_ts_v_cycle_between_norms(const ts_multigrid *multigrid, ts_cycle cycle);
+void __real_ts_enter_phase(ts_profile *profile, ts_phase phase, int level);
+
+double __wrap_ts_v_cycle_between_norms(const ts_multigrid *multigrid, ts_cycle cycle) {
   const ts_subdomain *own = multigrid->own;
   // --profile reads the simulated clock all the time, which only SMPI's own timing can serve.
   if (!histories)
     histories = calloc((size_t)own->world.size, sizeof *histories);
-  if (!histories || own->profile.observer.time_phases) {
-    __real_ts_v_cycle(multigrid, level, cycle);
-    return;
-  }
+  if (!histories || own->profile.observer.time_phases)
+    return __real_ts_v_cycle_between_norms(multigrid, cycle);
   cycle_state state = {.memory = &own->arena, .history = &histories[own->world.rank]};
   state.history->next = 0;
   resume(&state);
-  __real_ts_v_cycle(multigrid, level, cycle);
-  charge(least_for_next_stretch(state.history, host_seconds() - state.start));
+  const double squares = __real_ts_v_cycle_between_norms(multigrid, cycle);
+  end_stretch(&state);
   free(state.messages);
+  return squares;
+}
+
+// A cycle's time leaves its norm out.
+void __wrap_ts_enter_phase(ts_profile *profile, ts_phase phase, int level) {
+  if (!running) {
+    __real_ts_enter_phase(profile, phase, level);
+    return;
+  }
+  if (running->paused > 0)
+    running->start += host_seconds() - running->paused;
+  running->paused = phase == TS_PHASE_NORM ? host_seconds() : 0;
+  running->sending = false;
+}
+
+// The simulated network needs no calls to keep moving.
+int __wrap_MPI_Testall(int count, MPI_Request *requests, int *done, MPI_Status *statuses) {
+  *done = 0;
+  return running ? MPI_SUCCESS : PMPI_Testall(count, requests, done, statuses);
 }
 
 int __wrap_MPI_Irecv(void *buffer, int count, MPI_Datatype type, int peer, int tag, MPI_Comm comm,
                      MPI_Request *request) {
-  return running ? defer((message){buffer, NULL, count, peer, tag, type, comm, request})
+  return running ? defer((message){buffer, NULL, count, peer, tag, type, comm, request, 0})
                  : PMPI_Irecv(buffer, count, type, peer, tag, comm, request);
 }
 
 int __wrap_MPI_Isend(const void *buffer, int count, MPI_Datatype type, int peer, int tag,
                      MPI_Comm comm, MPI_Request *request) {
-  return running ? defer((message){NULL, buffer, count, peer, tag, type, comm, request})
+  return running ? defer((message){NULL, buffer, count, peer, tag, type, comm, request, 0})
                  : PMPI_Isend(buffer, count, type, peer, tag, comm, request);
 }
 
 int __wrap_MPI_Waitall(int count, MPI_Request *requests, MPI_Status *statuses) {
   cycle_state *state = running;
-  if (!state)
-    return PMPI_Waitall(count, requests, statuses);
-  const double now = host_seconds(), sent = state->sends ? state->first_send : now;
-  charge(least_for_next_stretch(state->history, sent - state->start));
-  for (const message *m = state->messages; m < state->messages + state->message_count; m++)
-    if (m->send)
-      PMPI_Isend(m->send, m->count, m->type, m->peer, m->tag, m->comm, m->request);
-    else
-      PMPI_Irecv(m->receive, m->count, m->type, m->peer, m->tag, m->comm, m->request);
-  charge(least_for_next_stretch(state->history, now - sent));
+  if (state)
+    end_stretch(state);
   const int code = PMPI_Waitall(count, requests, statuses);
-  resume(state);
+  if (state)
+    resume(state);
   return code;
 }
 
@@ -147,7 +179,7 @@ int __wrap_MPI_Allreduce(const void *send, void *receive, int count, MPI_Datatyp
                          MPI_Comm comm) {
   cycle_state *state = running;
   if (state)
-    charge(least_for_next_stretch(state->history, host_seconds() - state->start));
+    end_stretch(state);
   const int code = PMPI_Allreduce(send, receive, count, type, op, comm);
   if (state)
     resume(state);

@@ -1,0 +1,54 @@
+// A sparse matrix whose rows are dealt out among the ranks, as are the vectors that it multiplies.
+#pragma once
+
+#include "full_solver/multigrid/coarse/sparse.h"
+#include "full_solver/parallel/world.h"
+
+// Which rank holds which entries of a vector. They are numbered anew, rank by rank.
+typedef struct {
+  int32_t *first;                   // rank r has the new numbers first[r] up to first[r + 1]
+  int32_t *new_of_old, *old_of_new; // on rank 0 only
+} ts_deal;
+
+// Collective. Only rank 0's `count` and `owner` are read.
+ts_status ts_deal_create(ts_world world, ts_arena *arena, int32_t count, const int *owner,
+                         ts_deal *deal, ts_error *error);
+
+typedef struct {
+  int rank;
+  int32_t first, count;
+} ts_halo_message;
+
+typedef struct {
+  int count;
+  ts_halo_message *messages;
+  double *values;
+} ts_halo_side;
+
+typedef struct {
+  ts_sparse own; // this rank's rows. Their columns are its own entries, and then those of others.
+  int32_t own_columns;
+  ts_halo_side borrowed, lent; // the first has room for all columns
+  int32_t lent_count, *lent_entries;
+  MPI_Request *requests;
+} ts_split_matrix;
+
+// Collective. Gives each rank its rows of rank 0's matrix. Their columns get the new numbers of
+// `columns`, or keep theirs if that is NULL.
+ts_status ts_deal_rows(ts_world world, ts_arena *arena, const ts_sparse *whole, const ts_deal *rows,
+                       const ts_deal *columns, ts_sparse *own, ts_error *error);
+
+// Collective. The same, ready to be applied. `transposed` is the transpose of `whole`.
+ts_status ts_split_matrix_create(ts_world world, ts_arena *arena, const ts_sparse *whole,
+                                 const ts_sparse *transposed, const ts_deal *rows,
+                                 const ts_deal *columns, ts_split_matrix *matrix, ts_error *error);
+
+// Collective. Returns this rank's part of x with all other entries that its rows need, for
+// ts_row_times.
+const double *ts_gather_columns(ts_world world, const ts_split_matrix *matrix, const double *x);
+
+// For the transpose: zeros for all of this rank's columns, to which its rows can add.
+double *ts_clear_columns(const ts_split_matrix *matrix, double *y);
+
+// Collective. Sets this rank's part of y to the sum of all ranks' columns.
+void ts_return_columns(ts_world world, const ts_split_matrix *matrix, double *y);
