@@ -8,64 +8,107 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { CACHE_LINE = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
+enum { CACHE_LINE = 64, PAGE = 4096, HUGE_PAGE = 2 << 20, LARGE_BLOCK = HUGE_PAGE * 3 / 4 };
 
-// Sits at the start of its block.
+// A fault for each small page is dear, above all in a virtual machine. So once an arena has taken
+// this much, its small blocks are cut from huge pages too. A sanitiser can only guard the heap.
+enum { MOST_FROM_HEAP = 1 << 20 };
+#ifdef TS_SANITIZE
+enum { CUTS_SMALL_BLOCKS = 0 };
+#else
+enum { CUTS_SMALL_BLOCKS = 1 };
+#endif
+
+typedef enum { FROM_HEAP, MAPPED, CUT, OF_FILE } origin;
+
+// Sits before its block; a file's is on the heap. The newest has the arena's state.
 struct ts_allocation {
   struct ts_allocation *older;
-  size_t mapped_bytes; // 0 for a block from the heap
-  unsigned serial;
-  size_t heap_bytes;
-  void *file_start; // of a file that is mapped beside a block from the heap, or NULL
-  size_t file_bytes;
-  int file; // to be closed, or -1
+  origin origin;
+  int file;    // to be closed, or -1
+  void *start; // of a file's mapping
+  size_t bytes;
+  unsigned large_blocks;
+  size_t small_bytes; // so far
+  char *spare, *end;  // what is left of a mapping
 };
 
+_Static_assert(sizeof(struct ts_allocation) <= CACHE_LINE, "the header must fit before a block");
+
+static struct ts_allocation *add_header(ts_arena *arena, void *place, origin from, size_t bytes) {
+  struct ts_allocation *header = place;
+  *header = arena->newest ? *arena->newest : (struct ts_allocation){0};
+  header->older = arena->newest;
+  header->origin = from;
+  header->bytes = bytes;
+  return arena->newest = header;
+}
+
+static size_t round_up(size_t bytes, size_t step) {
+  return (bytes + step - 1) / step * step;
+}
+
+// What the block leaves of its last huge page serves later small ones.
 static void *take_mapped(ts_arena *arena, size_t bytes) {
-  const unsigned serial = arena->newest ? arena->newest->serial + 1 : 0;
   // Arrays that are streamed together must not start on the same cache set.
-  const size_t stagger = (size_t)(serial % 16) * 17 * CACHE_LINE;
-  const size_t mapped = bytes + stagger + CACHE_LINE + HUGE_PAGE;
+  const size_t stagger =
+      (size_t)((arena->newest ? arena->newest->large_blocks : 0) % 16) * 17 * CACHE_LINE;
+  const size_t used = round_up(stagger + bytes, CACHE_LINE), whole = round_up(used, HUGE_PAGE);
+  const size_t mapped = whole + CACHE_LINE + HUGE_PAGE;
   char *block = mmap(NULL, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (block == MAP_FAILED)
     return NULL;
   char *start = block + CACHE_LINE;
   start += -(uintptr_t)start % HUGE_PAGE;
 #ifdef MADV_HUGEPAGE
-  madvise(start, (bytes + stagger) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+  madvise(start, whole, MADV_HUGEPAGE);
 #endif
-  struct ts_allocation *header = (struct ts_allocation *)block;
-  *header = (struct ts_allocation){arena->newest, mapped, .serial = serial};
-  arena->newest = header;
+  struct ts_allocation *header = add_header(arena, block, MAPPED, mapped);
+  header->large_blocks++;
+  if (whole - used > (size_t)(header->end - header->spare)) {
+    header->spare = start + used;
+    header->end = start + whole;
+  }
   return start + stagger;
+}
+
+static void *cut_from_spare(ts_arena *arena, size_t bytes) {
+  const size_t needed = CACHE_LINE + round_up(bytes, CACHE_LINE);
+  if (needed > (size_t)(arena->newest->end - arena->newest->spare) && !take_mapped(arena, 1))
+    return NULL;
+  struct ts_allocation *header = add_header(arena, arena->newest->spare, CUT, bytes);
+  header->spare += needed;
+  return (char *)header + CACHE_LINE;
 }
 
 void *ts_arena_take(ts_arena *arena, size_t count, size_t size) {
   size_t bytes;
   if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX / 2)
     return NULL;
-  if (bytes >= HUGE_PAGE)
+  if (bytes >= LARGE_BLOCK)
     return take_mapped(arena, bytes);
+  if (CUTS_SMALL_BLOCKS && arena->newest && arena->newest->small_bytes + bytes > MOST_FROM_HEAP)
+    return cut_from_spare(arena, bytes);
   void *block;
   if (posix_memalign(&block, CACHE_LINE, CACHE_LINE + bytes))
     return NULL;
-  struct ts_allocation *header = block;
-  *header = (struct ts_allocation){arena->newest, 0, arena->newest ? arena->newest->serial : 0,
-                                   .heap_bytes = bytes};
-  arena->newest = header;
+  add_header(arena, block, FROM_HEAP, bytes)->small_bytes += bytes;
   return memset((char *)block + CACHE_LINE, 0, bytes);
 }
 
 void *ts_arena_map(ts_arena *arena, int file, size_t bytes, ts_map_kind kind) {
-  if (!ts_arena_take(arena, 0, 1))
+  void *place = malloc(sizeof(struct ts_allocation));
+  void *start =
+      !place ? MAP_FAILED
+             : mmap(NULL, bytes, PROT_READ | (kind == TS_MAP_TO_READ ? 0 : PROT_WRITE),
+                    kind == TS_MAP_AS_COPY ? MAP_PRIVATE | MAP_NORESERVE : MAP_SHARED, file, 0);
+  if (start == MAP_FAILED) {
+    free(place);
     return NULL;
-  void *start = mmap(NULL, bytes, PROT_READ | (kind == TS_MAP_TO_READ ? 0 : PROT_WRITE),
-                     kind == TS_MAP_AS_COPY ? MAP_PRIVATE | MAP_NORESERVE : MAP_SHARED, file, 0);
-  if (start == MAP_FAILED)
-    return NULL;
-  arena->newest->file_start = start;
-  arena->newest->file_bytes = bytes;
-  arena->newest->file = kind == TS_MAP_AS_COPY ? -1 : file;
+  }
+  struct ts_allocation *header = add_header(arena, place, OF_FILE, bytes);
+  header->start = start;
+  header->file = kind == TS_MAP_AS_COPY ? -1 : file;
   return start;
 }
 
@@ -90,7 +133,9 @@ char *ts_arena_format(ts_arena *arena, const char *format, ...) {
 
 void ts_arena_touch(const ts_arena *arena, size_t limit) {
   for (const struct ts_allocation *block = arena->newest; block; block = block->older)
-    for (size_t at = 0; at < block->heap_bytes && at < limit; at += CACHE_LINE)
+    for (size_t at = 0;
+         (block->origin == FROM_HEAP || block->origin == CUT) && at < block->bytes && at < limit;
+         at += CACHE_LINE)
       (void)((const volatile char *)block)[CACHE_LINE + at];
 }
 
@@ -100,13 +145,13 @@ void ts_arena_release(ts_arena *arena) {
   arena->newest = NULL;
   while (block) {
     struct ts_allocation *older = block->older;
-    if (block->file_start)
-      munmap(block->file_start, block->file_bytes);
-    if (block->file_start && block->file >= 0)
+    if (block->origin == OF_FILE)
+      munmap(block->start, block->bytes);
+    if (block->origin == OF_FILE && block->file >= 0)
       close(block->file);
-    if (block->mapped_bytes)
-      munmap(block, block->mapped_bytes);
-    else
+    if (block->origin == MAPPED)
+      munmap(block, block->bytes);
+    else if (block->origin != CUT)
       free(block);
     block = older;
   }

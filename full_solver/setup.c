@@ -21,8 +21,6 @@ static ts_status adopt_problem(ts_subdomain *own, const ts_mesh *mesh,
   ts_field k = {problem->coefficient, problem->user, extras->cell_coefficient}, reaction = {0};
   TS_TRY(ts_join_volume_terms(&own->arena, mesh, extras, TWOSCALE_COEFFICIENT, &k, error));
   TS_TRY(ts_join_volume_terms(&own->arena, mesh, extras, TWOSCALE_REACTION, &reaction, error));
-  own->source = (ts_field){problem->source, problem->user, NULL};
-  TS_TRY(ts_join_volume_terms(&own->arena, mesh, extras, TWOSCALE_SOURCE, &own->source, error));
   own->settings.has_reaction = ts_has_function(reaction);
   own->geometry =
       (ts_geometry){.isa = own->settings.isa,
@@ -49,7 +47,6 @@ static ts_status share_out(ts_arena *scratch, ts_subdomain *own, const ts_mesh *
 }
 
 ts_status ts_load_source(twoscale_solver *solver, ts_field source, ts_error *error) {
-  solver->own.source = source;
   if (solver->own.settings.automatic)
     return ts_nested_set_source(&solver->automatic, source, error);
   double size;
@@ -75,12 +72,16 @@ ts_status ts_set_up(twoscale_solver *solver, const ts_mesh *mesh, const twoscale
                     const twoscale_extras *extras, ts_error *error) {
   ts_subdomain *own = &solver->own;
   TS_TRY(ts_agree(own->world, adopt_problem(own, mesh, problem, extras, error), error));
+  ts_field source = {problem->source, problem->user, NULL};
+  TS_TRY_ALL(own->world,
+             ts_join_volume_terms(&own->arena, mesh, extras, TWOSCALE_SOURCE, &source, error),
+             error);
   ts_arena scratch = {0};
   const ts_status status = build(&scratch, solver, mesh, problem, extras, error);
   ts_arena_release(&scratch);
   TS_TRY(status);
   double mark = ts_seconds();
-  TS_TRY(ts_load_source(solver, own->source, error));
+  TS_TRY(ts_load_source(solver, source, error));
   ts_charge_setup(&own->profile, TS_SETUP_LOAD, &mark);
   return TS_OK;
 }

@@ -15,6 +15,7 @@ typedef struct {
 
   // The flat or the shell's coordinates.
   void (*place)(const ts_frame *frame, ptrdiff_t count, const ts_node *nodes, double *const xyz[3]);
+  void (*place_line)(const ts_frame *frame, int j, int k, double *const xyz[3]);
 
   // Takes the residual of the interior of line (j,k) from sink->line.
   void (*consume_line)(ts_residual_sink *sink, int n, int j, int k);

@@ -13,4 +13,5 @@ typedef struct {
   int width;
   bool southernmost;
   const double *coefficients[TS_ELEMENT_TYPES]; // of each element's matrix, or all NULL
+  const double *needed_later[3]; // runs of `count` doubles that the kernel fetches meanwhile
 } ts_element_run;

@@ -72,6 +72,11 @@ void ts_frame_map(const ts_frame *frame, ptrdiff_t count, const ts_node *nodes,
 }
 
 void ts_frame_map_line(const ts_frame *frame, int j, int k, double *const xyz[3]) {
+  const ts_geometry *geometry = frame->lanes.geometry;
+  if (geometry->blend_kind != TS_BLEND_CALLBACK) {
+    ts_lane_kernels_of(geometry->isa, frame->lanes.width)->place_line(frame, j, k, xyz);
+    return;
+  }
   ts_node nodes[TS_MOST_INTERVALS + 1];
   const int count = frame->n - j - k + 1;
   for (int i = 0; i < count; i++)

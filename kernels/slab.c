@@ -1,9 +1,14 @@
+// The lines with one value of j + k have one length, and form a sheet. The cubes of one sheet reach
+// only the next. So a walk takes a band of sheets at a time, plane by plane, with two planes of
+// that band in the second cache. Only the sheet between two bands is kept whole.
 #include "kernels/slab.h"
 
 #include "kernels/dispatch.h"
 
 #include <math.h>
 #include <string.h>
+
+enum { BAND_DOUBLES = 4096, FEWEST_SHEETS = 3 }; // in one plane of a band
 
 // A line of nodes: where it starts in the slab and in the cell, and its length, all in doubles.
 typedef struct {
@@ -21,10 +26,13 @@ struct walk {
   void (*leave)(walk *w, const line *nodes); // once all elements at the line are done; optional
   const ts_isa_kernels *kernels;
   ts_element_run run;
+  int band, first_sheet, last_sheet;
   ts_field field;
   const double *u, *f;
   double *result, *coefficients, *edges;
   ts_residual_sink *sink;
+  ts_field_view view;
+  double scale;
   const double (*counted)[TS_MAX_WIDTH];
   ts_error_sums *sums;
   ts_edge_line_function *take_edges;
@@ -33,20 +41,27 @@ struct walk {
 };
 
 ts_status ts_slab_create(ts_arena *arena, int n, int width, ts_slab *slab, ts_error *error) {
-  // Whole cache lines, and an odd number of them, so that the planes start on different sets.
-  slab->plane_size = ((ts_triangle_nodes(n) * width + TS_PADDING) / 8 | 1) * 8;
-  double *planes;
-  TS_NEW(arena, planes, TS_PADDING + 10 * slab->plane_size, error);
+  slab->sheet_size = (n / 2 + 1) * (ptrdiff_t)(n / 2 + 2) * width;
+  const ptrdiff_t band = BAND_DOUBLES + FEWEST_SHEETS * (n + 1) * width;
+  // Whole cache lines, and an odd number of them, so that the arrays start on different sets.
+  const ptrdiff_t size = ((2 * (slab->sheet_size + band) + 2 * TS_PADDING) / 8 | 1) * 8;
+  double *all;
+  TS_NEW(arena, all, TS_PADDING + 5 * size, error);
   double **arrays[] = {&slab->xyz[0], &slab->xyz[1], &slab->xyz[2], &slab->in, &slab->out};
   for (int a = 0; a < TS_COUNT(arrays); a++)
-    *arrays[a] = planes + TS_PADDING + 2 * a * slab->plane_size;
+    *arrays[a] = all + TS_PADDING + a * size;
   TS_NEW(arena, slab->coefficients, TS_ELEMENT_TYPES * (n * width + TS_PADDING), error);
-  TS_NEW(arena, slab->edges, 2 * TS_FORWARD * slab->plane_size, error);
+  TS_NEW(arena, slab->edges, TS_FORWARD * size, error);
   return TS_OK;
 }
 
 static ptrdiff_t place_in_slab(const walk *w, ts_node p) {
-  return (p.k & 1) * w->slab->plane_size + (ts_line_start(w->n, p.j, p.k) + p.i) * w->lanes.width;
+  const int sheet = p.j + p.k, width = w->lanes.width;
+  if (sheet == w->first_sheet || sheet == w->last_sheet)
+    return ((w->band + (sheet == w->last_sheet)) & 1) * w->slab->sheet_size +
+           (ptrdiff_t)(p.k * (w->n - sheet + 1) + p.i) * width;
+  const int row = 2 * (sheet - w->first_sheet - 1) + (p.k & 1);
+  return 2 * w->slab->sheet_size + (ptrdiff_t)(row * (w->n - w->first_sheet) + p.i) * width;
 }
 
 static line line_at(const walk *w, int j, int k) {
@@ -64,6 +79,22 @@ static void enter_line(walk *w, const ts_frame *frame, int j, int k) {
   w->enter(w, &nodes);
 }
 
+// The fields' lines lie apart from plane to plane, where no hardware prefetcher looks for them.
+// This line is about to be left, and one two planes up to be entered soon.
+static void ask_for_fields(walk *w, const line *nodes) {
+  const double **later = w->run.needed_later;
+  const ptrdiff_t width = w->lanes.width;
+  later[0] = later[1] = later[2] = w->slab->in;
+  if (w->u && nodes->j > 0)
+    later[0] = w->u + ts_index(w->n, (ts_node){0, nodes->j - 1, nodes->k + 2}) * width;
+  if (w->f)
+    later[1] = w->f + nodes->in_cell;
+  if (w->view.values)
+    later[2] = ts_view_from(w->view, nodes->in_cell / width).values;
+  else if (w->result)
+    later[2] = w->result + nodes->in_cell;
+}
+
 static void visit_elements(walk *w, const line *nodes) {
   ts_element_run *run = &w->run;
   run->count = nodes->count - w->lanes.width;
@@ -74,7 +105,29 @@ static void visit_elements(walk *w, const line *nodes) {
     corner.j += corner.j < 0;
     run->corner[ts_cube[m]] = place_in_slab(w, corner);
   }
+  ask_for_fields(w, nodes);
   w->elements(w, run, nodes);
+}
+
+static void leave_line(walk *w, int j, int k) {
+  const line nodes = line_at(w, j, k);
+  if (w->leave)
+    w->leave(w, &nodes);
+}
+
+static void walk_band(walk *w, const ts_frame *frame) {
+  const int first = w->first_sheet, last = w->last_sheet;
+  for (int j = first ? first + 1 : 0; j <= last; j++)
+    enter_line(w, frame, j, 0);
+  for (int k = 0; k < last; k++)
+    for (int j = first > k ? first - k : 0; j + k < last; j++) {
+      const line nodes = line_at(w, j, k);
+      enter_line(w, frame, j, k + 1);
+      visit_elements(w, &nodes);
+      leave_line(w, j, k);
+    }
+  for (int k = 0; last == w->n && k <= last; k++)
+    leave_line(w, last - k, k);
 }
 
 static void walk_cell(walk *w) {
@@ -84,18 +137,12 @@ static void walk_cell(walk *w) {
   const ts_slab *slab = w->slab;
   w->run = (ts_element_run){
       {slab->xyz[0], slab->xyz[1], slab->xyz[2]}, slab->in, slab->out, .width = w->lanes.width};
-  for (int j = 0; j <= n; j++)
-    enter_line(w, &frame, j, 0);
-  for (int k = 0; k <= n; k++)
-    for (int j = 0; j <= n - k; j++) {
-      const line nodes = line_at(w, j, k);
-      if (j + k < n) {
-        enter_line(w, &frame, j, k + 1);
-        visit_elements(w, &nodes);
-      }
-      if (w->leave)
-        w->leave(w, &nodes);
-    }
+  for (; w->first_sheet < n; w->first_sheet = w->last_sheet, w->band++) {
+    const int left = n - w->first_sheet, fitting = BAND_DOUBLES / (left * w->lanes.width);
+    const int sheets = fitting > FEWEST_SHEETS ? fitting : FEWEST_SHEETS;
+    w->last_sheet = sheets < left ? w->first_sheet + sheets : n;
+    walk_band(w, &frame);
+  }
 }
 
 static size_t bytes_of(const line *nodes) {
@@ -194,17 +241,28 @@ static void balance_elements(walk *w, ts_element_run *run, const line *nodes) {
 }
 
 static void balance_leave(walk *w, const line *nodes) {
-  ts_edge_kernels_of(w->lanes.geometry->isa, w->lanes.width)
-      ->combine(nodes->count / w->lanes.width, 1,
-                ts_view_doubles(w->f + nodes->in_cell, w->lanes.width), -1,
-                ts_view_doubles(w->slab->out + nodes->in_slab, w->lanes.width),
-                ts_view_doubles(w->result + nodes->in_cell, w->lanes.width));
+  const int width = w->lanes.width;
+  const ts_edge_kernels *kernels = ts_edge_kernels_of(w->lanes.geometry->isa, width);
+  const ptrdiff_t count = nodes->count / width;
+  ts_field_view f = ts_view_doubles(w->f + nodes->in_cell, width);
+  ts_field_view product = ts_view_doubles(w->slab->out + nodes->in_slab, width);
+  ts_field_view unscaled = ts_view_doubles(w->result + nodes->in_cell, width);
+  if (w->view.values != w->result) {
+    kernels->combine(count, w->scale, f, -w->scale, product,
+                     ts_view_from(w->view, nodes->in_cell / width));
+    if (nodes->j > 0 && nodes->k > 0 && count > 2) { // only its ends lie on the surface
+      f.stride = product.stride = unscaled.stride = (int)(count - 1) * width;
+      kernels->combine(2, 1, f, -1, product, unscaled);
+      return;
+    }
+  }
+  kernels->combine(count, 1, f, -1, product, unscaled);
 }
 
 void ts_exact_balance(const ts_slab *slab, ts_lanes lanes, int n, const double *u, const double *f,
-                      double *r) {
+                      double scale, ts_field_view r, double *unscaled) {
   walk_cell(&(walk){slab, lanes, n, residual_enter, balance_elements, balance_leave, .u = u, .f = f,
-                    .result = r});
+                    .result = unscaled, .view = r, .scale = scale});
 }
 
 void ts_apply_mass(const ts_slab *slab, ts_lanes lanes, int n, const double *u, double *out) {

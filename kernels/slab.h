@@ -1,14 +1,15 @@
-// Whole-cell operations that compute each fine element once. They walk up the cell with the
-// coordinates of two planes at a time, so no coordinates are stored.
+// Whole-cell operations that compute each fine element once. They walk through the cell with the
+// coordinates of a few lines at a time, so no coordinates are stored.
 #pragma once
 
+#include "kernels/edges/edge_kernels.h"
 #include "kernels/kernel.h"
 
 typedef struct {
-  ptrdiff_t plane_size;
-  double *xyz[3], *in, *out; // two planes each
+  ptrdiff_t sheet_size;      // see slab.c
+  double *xyz[3], *in, *out; // of the lines at hand
+  double *edges;             // likewise, as [node][forward direction]
   double *coefficients;      // one line of each element type
-  double *edges;             // two planes of [node][forward direction]
 } ts_slab;
 
 // Scratch for cells of up to this size and width.
@@ -22,9 +23,10 @@ double ts_assemble_load(const ts_slab *slab, ts_lanes lanes, int n, ts_field sou
 void ts_exact_residual(const ts_slab *slab, ts_lanes lanes, int n, const double *u, const double *f,
                        ts_residual_sink *sink);
 
-// The same at all nodes and with the reaction, to r. Those on the surface get their share.
+// The same at all nodes and with the reaction; those on the surface get their share. `r` gets it
+// times `scale`. Unless that is the field `unscaled` itself, this is set only on the surface.
 void ts_exact_balance(const ts_slab *slab, ts_lanes lanes, int n, const double *u, const double *f,
-                      double *r);
+                      double scale, ts_field_view r, double *unscaled);
 
 // out = M u with the consistent mass matrix, in shares.
 void ts_apply_mass(const ts_slab *slab, ts_lanes lanes, int n, const double *u, double *out);

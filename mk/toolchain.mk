@@ -30,7 +30,7 @@ endif
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow $(if $(filter 1,$(WERROR)),-Werror)
 ifeq ($(SANITIZE),1)
-OPTIMIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
+OPTIMIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -DTS_SANITIZE
 # In the unrolled kernels these checks double the time, and a bad address is caught without them.
 KERNEL_FLAGS := -fno-sanitize=null,alignment,object-size,pointer-overflow \
   -fno-sanitize-address-use-after-scope

@@ -117,7 +117,8 @@ static void enter_block(ledger *l, int b) {
   const ts_block_level *data = &l->level->blocks[b];
   const ptrdiff_t count = ts_cell_nodes(l->level->n) * block->lanes.width;
   double *scratch = l->exact->scratch;
-  ts_balance_block(l->exact, l->level, b, data->u, data->f, scratch);
+  ts_balance_block(l->exact, l->level, b, data->u, data->f, 1,
+                   ts_view_doubles(scratch, block->lanes.width));
   for (int lane = 0; lane < block->cell_count; lane++)
     enter_cell(l, block, block->first_cell + lane);
   for (ptrdiff_t e = 0; e < count; e++)

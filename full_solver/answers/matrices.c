@@ -112,7 +112,8 @@ static void apply_matrix(const ts_exact_operator *exact, const ts_stage *s, bool
     if (mass)
       ts_apply_mass(&own->work.slab, own->blocks.at[b].lanes, s->level->n, p, t);
     else
-      ts_balance_block(exact, s->level, b, p, NULL, t);
+      ts_balance_block(exact, s->level, b, p, NULL, 1,
+                       ts_view_doubles(t, own->blocks.at[b].lanes.width));
   }
   if (mass)
     trace_surface(own, s->level, s->t);

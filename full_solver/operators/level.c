@@ -10,9 +10,12 @@ static ts_status create_level(ts_subdomain *own, int number, ts_level *level, ts
   TS_TRY(ts_surface_create(&own->arena, n, &level->surface, error));
   TS_NEW(&own->arena, level->u, level->field_doubles + TS_PADDING, error);
   TS_NEW(&own->arena, level->f, level->field_doubles + TS_PADDING, error);
-  // Page faults belong to the set-up, and not to the first cycle's time.
-  ts_commit_pages(level->u, (size_t)level->field_doubles * sizeof(double));
-  ts_commit_pages(level->f, (size_t)level->field_doubles * sizeof(double));
+  // Page faults belong to the set-up, and not to the first cycle's time. f gets them with its
+  // values.
+  if (!own->settings.automatic)
+    ts_commit_pages(level->u, (size_t)level->field_doubles * sizeof(double));
+  if (!own->settings.automatic && number < own->settings.options.level)
+    ts_commit_pages(level->f, (size_t)level->field_doubles * sizeof(double));
   TS_NEW(&own->arena, level->blocks, blocks->count, error);
   for (int b = 0; b < blocks->count; b++) {
     const ptrdiff_t first = blocks->at[b].first_cell * ts_cell_nodes(n);

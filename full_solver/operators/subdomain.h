@@ -18,7 +18,6 @@ typedef struct {
   ts_profile profile;
   ts_geometry geometry; // without the blending where `cons` does without it
   ts_bad_value bad_value;
-  ts_field source;
   const ts_field *boundary_terms; // see ts_cell_links
   int64_t unknowns;               // of all ranks
   ts_blocks blocks;

@@ -3,7 +3,7 @@
 
 enum { STORED = -1 };
 // Two of the four faces have each node in another line of memory, so they are asked for early.
-enum { NODES_AHEAD = 12 };
+enum { NODES_AHEAD = 32 };
 // With centres that are raised to match, the eigenvalues of Jacobi's step stay below this.
 #define JACOBI_BOUND 1.6
 
@@ -126,8 +126,10 @@ TS_INLINE void fluxes_of_part(const operands *in, int degree, int link_count, in
     pass_part(in, FLUXES, 1, link_count, dimension);
   else if (degree == 2)
     pass_part(in, FLUXES, 2, link_count, dimension);
+  else if (degree == 3)
+    pass_part(in, FLUXES, 3, link_count, dimension);
   else
-    pass_part(in, FLUXES, degree, link_count, dimension);
+    pass_part(in, FLUXES, TS_MAX_DEGREE, link_count, dimension);
 }
 
 static void pass_surface(operands in, row_job job, ts_surface_weights weights) {
@@ -143,7 +145,7 @@ static void pass_surface(operands in, row_job job, ts_surface_weights weights) {
     else if (dimension == 2)
       fluxes_of_part(&in, degree, TS_FACE_LINKS, 2);
     else
-      fluxes_of_part(&in, degree, link_count, 1);
+      pass_part(&in, FLUXES, degree, link_count, 1);
     if (degree != STORED)
       in.polynomials += link_count * ts_face_terms(degree);
   }

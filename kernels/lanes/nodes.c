@@ -4,6 +4,14 @@
 
 #include <string.h>
 
+TS_INLINE void blend_onto_shell(vec point[4]) {
+  const vec scale =
+      point[3] / vec_sqrt(point[0] * point[0] + point[1] * point[1] + point[2] * point[2]);
+  TS_UNROLL
+  for (int axis = 0; axis < 3; axis++)
+    point[axis] *= scale;
+}
+
 // Interleaved cells fill a vector with one node; a single cell fills it with several.
 TS_INLINE void place_vector(const ts_frame *frame, const ts_node *nodes, vec point[4]) {
   double i[VECTOR], j[VECTOR], k[VECTOR];
@@ -20,13 +28,8 @@ TS_INLINE void place_vector(const ts_frame *frame, const ts_node *nodes, vec poi
     point[axis] = vec_load(frame->origin[axis]) + (index[2] * vec_load(frame->step[2][axis]) +
                                                    index[1] * vec_load(frame->step[1][axis]) +
                                                    index[0] * vec_load(frame->step[0][axis]));
-  if (frame->lanes.geometry->blend_kind != TS_BLEND_SHELL)
-    return;
-  const vec scale =
-      point[3] / vec_sqrt(point[0] * point[0] + point[1] * point[1] + point[2] * point[2]);
-  TS_UNROLL
-  for (int axis = 0; axis < 3; axis++)
-    point[axis] *= scale;
+  if (frame->lanes.geometry->blend_kind == TS_BLEND_SHELL)
+    blend_onto_shell(point);
 }
 
 void FOR_WIDTH(ts_place)(const ts_frame *frame, ptrdiff_t count, const ts_node *nodes,
@@ -49,6 +52,35 @@ void FOR_WIDTH(ts_place)(const ts_frame *frame, ptrdiff_t count, const ts_node *
   place_vector(frame, rest, last);
   for (int axis = 0; axis < 3; axis++)
     memcpy(xyz[axis] + done * WIDTH, &last[axis], (size_t)(count - done) * sizeof(pack));
+}
+
+void FOR_WIDTH(ts_place_line)(const ts_frame *frame, int j, int k, double *const xyz[3]) {
+  const bool on_shell = frame->lanes.geometry->blend_kind == TS_BLEND_SHELL;
+  const ptrdiff_t count = (frame->n - j - k + 1) * WIDTH;
+  double *const to[3] = {xyz[0], xyz[1], xyz[2]};
+  vec origin[4], start[4], step[4], i = WIDTH == 1 ? vec_iota() : vec_splat(0);
+  TS_UNROLL
+  for (int axis = 0; axis < 4; axis++) {
+    origin[axis] = vec_load(frame->origin[axis]);
+    start[axis] =
+        (double)k * vec_load(frame->step[2][axis]) + (double)j * vec_load(frame->step[1][axis]);
+    step[axis] = vec_load(frame->step[0][axis]);
+  }
+  for (ptrdiff_t at = 0; at < count; at += VECTOR, i += (double)VECTOR / WIDTH) {
+    vec point[4];
+    TS_UNROLL
+    for (int axis = 0; axis < 4; axis++)
+      point[axis] = origin[axis] + (start[axis] + i * step[axis]);
+    if (on_shell)
+      blend_onto_shell(point);
+    TS_UNROLL
+    for (int axis = 0; axis < 3; axis++)
+      if (WIDTH > 1 || at + VECTOR <= count)
+        vec_store(to[axis] + at, point[axis]);
+      else
+        for (ptrdiff_t e = at; e < count; e++)
+          to[axis][e] = point[axis][e - at];
+  }
 }
 
 void FOR_WIDTH(ts_line_error)(int n, int j, int k, const double *u, const ts_counted_parts counted,

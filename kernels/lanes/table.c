@@ -8,6 +8,7 @@ const ts_lane_kernels FOR_WIDTH(ts_kernels) = {
     .polynomial = &FOR_WIDTH(ts_polynomial),
     .symmetric = &FOR_WIDTH(ts_symmetric),
     .place = FOR_WIDTH(ts_place),
+    .place_line = FOR_WIDTH(ts_place_line),
     .consume_line = FOR_WIDTH(ts_consume_line),
     .prolongate = FOR_WIDTH(ts_prolongate),
     .interpolate = FOR_WIDTH(ts_interpolate),

@@ -41,20 +41,16 @@ void FOR_ISA(ts_dot_products)(int rows, int columns, ptrdiff_t length, const dou
 }
 
 // Zero times a value is zero, unless the value is not finite.
+// As whole numbers, the sizes' bits are in the same order, with those of NaN above all others.
 double FOR_ISA(ts_largest_size)(const double *values, ptrdiff_t count) {
-  vec largest = vec_splat(0), zeros = vec_splat(0);
-  for (ptrdiff_t e = 0; e < count; e += VECTOR) {
-    vec some = vec_splat(0);
-    if (e + VECTOR <= count)
-      some = vec_load(values + e);
-    for (int rest = 0; e + VECTOR > count && e + rest < count; rest++)
-      some[rest] = values[e + rest];
-    largest = vec_max(largest, vec_abs(some));
-    zeros += 0 * some;
+  int64_t largest = 0;
+  for (ptrdiff_t e = 0; e < count; e++) {
+    int64_t bits;
+    __builtin_memcpy(&bits, values + e, sizeof bits);
+    bits &= INT64_MAX;
+    largest = bits > largest ? bits : largest;
   }
-  largest = vec_select((vec_mask)(zeros == 0), largest, vec_splat(__builtin_inf()));
-  double size = 0;
-  for (int lane = 0; lane < VECTOR; lane++)
-    size = largest[lane] > size ? largest[lane] : size;
-  return size;
+  double size;
+  __builtin_memcpy(&size, &largest, sizeof size);
+  return __builtin_isnan(size) ? __builtin_inf() : size;
 }

@@ -14,6 +14,7 @@ extern const ts_kernel FOR_ISA(ts_ifem_direct);
 
 #define LANE_FUNCTION(name) __typeof__(*((ts_lane_kernels *)0)->name) FOR_WIDTH(ts_##name)
 LANE_FUNCTION(place);
+LANE_FUNCTION(place_line);
 LANE_FUNCTION(consume_line);
 LANE_FUNCTION(prolongate);
 LANE_FUNCTION(interpolate);

@@ -7,6 +7,12 @@ typedef struct {
   pack x, y, z;
 } triple;
 
+#ifndef TS_ONE_CELL
+TS_INLINE triple load_point(const double *const xyz[3], ptrdiff_t at) {
+  return (triple){vec_load(xyz[0] + at), vec_load(xyz[1] + at), vec_load(xyz[2] + at)};
+}
+#endif
+
 TS_INLINE triple minus(triple a, triple b) {
   return (triple){a.x - b.x, a.y - b.y, a.z - b.z};
 }

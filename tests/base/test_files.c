@@ -140,8 +140,28 @@ TEST(csv_keeps_text_as_text_and_numbers_exact) {
   assert_fails(ts_json_read("t.json", &again, &error), TS_BAD_INPUT, "t.json:2: ");
 }
 
+TEST(an_arenas_blocks_of_any_size_are_aligned_zeroed_and_apart) {
+  enum { COUNT = 120 };
+  ts_arena own = {0};
+  uint64_t seed = 8;
+  unsigned char *blocks[COUNT];
+  size_t sizes[COUNT];
+  for (int b = 0; b < COUNT; b++) {
+    sizes[b] = (size_t)pow(3e6, pow(test_random(&seed), 0.5)) - 1;
+    blocks[b] = ts_arena_take(&own, sizes[b], 1);
+    assert_true(blocks[b] && (uintptr_t)blocks[b] % 64 == 0);
+    assert_null(memchr(blocks[b], 0xff, sizes[b]));
+    memset(blocks[b], b % 2 ? 0xff : b, sizes[b]);
+  }
+  for (int b = 0; b < COUNT; b += 2)
+    assert_true(!sizes[b] ||
+                (blocks[b][0] == b && !memcmp(blocks[b], blocks[b] + 1, sizes[b] - 1)));
+  ts_arena_release(&own);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
+      cmocka_unit_test(an_arenas_blocks_of_any_size_are_aligned_zeroed_and_apart),
       cmocka_unit_test(reading_names_what_is_wrong),
       cmocka_unit_test(a_failed_write_leaves_the_old_file),
       cmocka_unit_test(replacing_keeps_links_and_permissions),

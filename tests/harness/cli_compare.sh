@@ -143,7 +143,7 @@ test_a_socket_is_filled_core_by_core_and_then_with_smt() {
   small_host 4 2
   command -v gnuplot >/dev/null || skip "no gnuplot"
   sed -i 's/cores_per_domain: 7/cores_per_domain: 4/; s/shared_by: 7/shared_by: 4/' small.yml
-  MOCK_CPU=zen5 OMP_WAIT_POLICY=passive twoscale compare --socket --machine small.yml --kernel constant \
+  MOCK_CPU=zen5 OMP_WAIT_POLICY=passive twoscale compare --socket --machine small.yml --kernel optimized \
     --level 2 --output out >table.txt
   json_holds out/compare.json '[.scaling[], .smt_scaling[] | select(.measured_msups)]
     | map([.cores, .threads_per_core]) == [[1, 1], [2, 1], [3, 1], [4, 1], [8, 1], [4, 2], [8, 2]] and
@@ -151,7 +151,7 @@ test_a_socket_is_filled_core_by_core_and_then_with_smt() {
   json_holds out/compare.json '.smt_scaling[0].uncalibrated_msups != .scaling[3].uncalibrated_msups and
     (.scaling[3].roof_msups as $domain | .scaling[7].roof_msups | near(2 * $domain; 1e-6))'
   [ "$(sed -n 's/^-C \([^ ]*\) -g MEM.*/\1/p' calls | xargs)" = 'N:0 N:0-1 N:0-2 N:0-3 N:0-7 N:0-7 N:0-15' ]
-  grep -qE '^constant +8 +16 ' table.txt
+  grep -qE '^optimized +8 +16 ' table.txt
   grep -q 'measured, SMT' out/compare-cores.svg
   [ "$(wc -l <out/compare-cores.csv)" = 11 ]
 }

@@ -233,6 +233,22 @@ TEST(the_model_sources_are_minus_the_laplacians_of_their_solutions) {
   }
 }
 
+TEST(the_sines_are_those_of_the_c_library_at_angles_of_any_size) {
+  enum { COUNT = 19 };
+  const ts_sine_product u = {.wave = {1, 0, 0}, .phase = {0, M_PI_2, M_PI_2}};
+  uint64_t seed = 4;
+  for (int trial = 0; trial < 300; trial++) {
+    const ts_isa isa =
+        ts_isa_supported((ts_isa)(trial % 3)) ? (ts_isa)(trial % 3) : TS_ISA_PORTABLE;
+    double x[COUNT], values[COUNT];
+    for (int e = 0; e < COUNT; e++)
+      x[e] = (test_random(&seed) - 0.5) * pow(10, trial / 25.0);
+    ts_isa_kernels_of(isa)->sine_product(&u, false, COUNT, x, x, x, values);
+    for (int e = 0; e < COUNT; e++)
+      assert_close(values[e], sin(x[e]), 1e-15);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(load_and_error_norms_match_sums_over_elements),
@@ -240,6 +256,7 @@ int main(void) {
       cmocka_unit_test(interpolations_are_linear_and_exact_for_quadratics),
       cmocka_unit_test(the_lattice_is_numbered_in_order_and_its_offsets_agree),
       cmocka_unit_test(the_model_sources_are_minus_the_laplacians_of_their_solutions),
+      cmocka_unit_test(the_sines_are_those_of_the_c_library_at_angles_of_any_size),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

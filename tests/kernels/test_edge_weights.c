@@ -35,7 +35,11 @@ static void check_exact(edge_scene *s) {
   const ts_slab slab = take_exact_edges(s, lanes);
   const double *u = random_values(s, s->size), *f = random_values(s, s->size);
   double *r = random_values(s, s->size);
-  ts_exact_balance(&slab, lanes, s->n, u, f, r);
+  ts_exact_balance(&slab, lanes, s->n, u, f, 1, ts_view_doubles(r, lanes.width), r);
+  double *on_surface = random_values(s, s->size);
+  float *scaled = (float *)random_values(s, s->size); // the first lanes of twice as many
+  ts_exact_balance(&slab, lanes, s->n, u, f, 0.5, (ts_field_view){scaled, TS_FLOAT, 2 * s->width},
+                   on_surface);
   FOR_NODES(p, s->n) {
     FOR_LANES_OF(s) {
       const ts_reference op = {.n = s->n, .geometry = &geometry, .cell = &cells[lane]};
@@ -47,12 +51,15 @@ static void check_exact(edge_scene *s) {
         if (ts_in_cell(s->n, ts_neighbour(p, w)))
           residual -= stencil[w] * u[at_node(s, ts_neighbour(p, w), lane)];
       assert_close(r[at_node(s, p, lane)], residual, 1e-12);
+      assert_close(scaled[2 * at_node(s, p, 0) + lane], residual / 2, 1e-7 * (1 + fabs(residual)));
+      if (!is_inside(s->n, p))
+        assert_close(on_surface[at_node(s, p, lane)], residual, 1e-12);
     }
   }
 }
 
 TEST(exact_edges_and_their_balance_match_the_plain_stencils) {
-  for (int n = 2; n <= 8; n *= 2)
+  for (int n = 2; n <= 32; n *= 4) // the last takes several bands
     in_doubles(n, 0, check_exact);
 }
 

@@ -210,7 +210,6 @@ static ts_ending run_until_unsound(run *r, int fewest_steps, double lowest_at_mo
 static ts_ending conjugate_gradients(run *r, int fewest_steps, double lowest_at_most) {
   ts_ending ending = run_until_unsound(r, fewest_steps, lowest_at_most);
   while (ending == TS_CYCLE_CHANGED) {
-
     r->krylov->spectrum = ts_perfect_spectrum();
     ending = run_until_unsound(r, fewest_steps, lowest_at_most);
   }

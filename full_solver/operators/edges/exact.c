@@ -14,7 +14,7 @@ ts_status ts_exact_operator_create(ts_subdomain *own, const ts_levels *levels,
 }
 
 void ts_balance_block(const ts_exact_operator *exact, const ts_level *level, int b, const double *u,
-                      const double *f, double *r) {
+                      const double *f, double scale, ts_field_view r) {
   const ts_subdomain *own = exact->own;
   const ts_block *block = &own->blocks.at[b];
   const ts_cycle_kernels *kernels =
@@ -28,12 +28,17 @@ void ts_balance_block(const ts_exact_operator *exact, const ts_level *level, int
     f = exact->source;
   }
   double *trace = ts_trace_of(level, block->first_cell);
+  double *unscaled = r.precision == TS_DOUBLE && scale == 1 ? r.values : exact->scratch;
   if (!op->kernel) {
-    ts_exact_balance(&own->work.slab, block->lanes, level->n, u, f, r);
-    kernels->write_traces(&level->surface, r, level->surface.index, trace);
+    ts_exact_balance(&own->work.slab, block->lanes, level->n, u, f, scale, r, unscaled);
+    kernels->write_traces(&level->surface, unscaled, level->surface.index, trace);
     return;
   }
-  op->kernel->balance(&op->forward, u, f, &(ts_residual_sink){.line = own->work.line, .r = r});
+  op->kernel->balance(&op->forward, u, f,
+                      &(ts_residual_sink){.line = own->work.line, .r = unscaled});
+  if (unscaled != r.values)
+    ts_copy_view(ts_edge_kernels_of(own->settings.isa, block->lanes.width), ts_cell_nodes(level->n),
+                 scale, ts_view_doubles(unscaled, block->lanes.width), r);
   kernels->surface_balance(&level->surface, op->surface, u, f, exact->shares);
   kernels->write_traces(&level->surface, exact->shares, NULL, trace);
 }
@@ -70,15 +75,8 @@ void ts_take_exact_residual(const ts_exact_operator *exact, const ts_level *leve
                             ts_vector f, double scale, ts_vector r) {
   ts_subdomain *own = exact->own;
   ts_enter_phase(&own->profile, TS_PHASE_EXACT, level->number);
-  for (int b = 0; b < own->blocks.count; b++) {
-    const int width = own->blocks.at[b].lanes.width;
-    const bool directly = r.of_block[b].precision == TS_DOUBLE && scale == 1;
+  for (int b = 0; b < own->blocks.count; b++)
     ts_balance_block(exact, level, b, u.of_block[b].values,
-                     f.of_block ? f.of_block[b].values : NULL,
-                     directly ? r.of_block[b].values : exact->scratch);
-    if (!directly)
-      ts_copy_view(ts_edge_kernels_of(own->settings.isa, width), ts_cell_nodes(level->n), scale,
-                   ts_view_doubles(exact->scratch, width), r.of_block[b]);
-  }
+                     f.of_block ? f.of_block[b].values : NULL, scale, r.of_block[b]);
   ts_place_surface_sums(exact, level, scale, r);
 }

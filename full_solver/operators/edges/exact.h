@@ -27,10 +27,10 @@ ts_status ts_exact_operator_create(ts_subdomain *own, const ts_levels *levels,
 void ts_take_exact_residual(const ts_exact_operator *exact, const ts_level *level, ts_vector u,
                             ts_vector f, double scale, ts_vector r);
 
-// One block's shares of f - A u at all its nodes, the fixed ones too. Those inside go to r, and
-// those on the surface to the block's traces. An f of NULL stands for 0.
+// One block's shares of f - A u at all its nodes, the fixed ones too. Those inside go to r, times
+// the scale, and those on the surface to the block's traces. An f of NULL stands for 0.
 void ts_balance_block(const ts_exact_operator *exact, const ts_level *level, int block,
-                      const double *u, const double *f, double *r);
+                      const double *u, const double *f, double scale, ts_field_view r);
 
 // Collective. Ends the above for all blocks: sums the traces, and places them in r as
 // ts_take_exact_residual does.
