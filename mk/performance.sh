@@ -97,7 +97,7 @@ for round in $(seq "$rounds"); do
   in_turn "ours auto solve $level5 --method auto" "old auto solve $level5 --fmg --dd" \
     "two_ranks auto-2 solve $level5 --method auto"
   in_turn "ours tight solve $cells480 $level4 --method auto --tol 1e-10" \
-    "old tight solve $cells480 $level4 --operator ifem --kernel stored-batched --tol 1e-10"
+    "old tight solve $cells480 $level4 --operator ifem --kernel stored-batched --tol 1e-10 --cycles 20"
   in_turn "ours cycle-6 solve $level6 --cycles 2" "ours auto-6 solve $level6 --method auto"
 done
 

@@ -73,6 +73,7 @@ static level_run converge_level(const ts_multigrid *multigrid, ts_convergence *w
 
 static void interpolate_solution(ts_subdomain *own, const ts_level *level) {
   ts_enter_phase(&own->profile, TS_PHASE_TRANSFER, level->number);
+  ts_expect_bytes(&own->profile, ts_field_bytes(level - 1), ts_field_bytes(level));
   for (int b = 0; b < own->blocks.count; b++)
     own->blocks.at[b].kernels->interpolate(level->n, (level - 1)->blocks[b].u, level->blocks[b].u);
   ts_set_boundary_values(own, level);

@@ -319,7 +319,7 @@ ts_status ts_iterate(const ts_multigrid *multigrid, ts_iteration *iteration,
   s.first_exact = !o->double_discretisation ? INT_MAX
                   : o->exact_cycles         ? s.planned - o->exact_cycles
                                             : 0;
-  memset(own->profile.seconds, 0, sizeof own->profile.seconds);
+  ts_restart_profile(&own->profile);
   const ts_status status = run(&s, error);
   ts_enter_phase(&own->profile, TS_PHASE_NONE, 0);
   *result =

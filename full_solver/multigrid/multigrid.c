@@ -57,6 +57,7 @@ static void solve_coarsest(const ts_multigrid *multigrid, const ts_level *level,
 
 void ts_clear_solution(ts_subdomain *own, const ts_level *level) {
   ts_enter_phase(&own->profile, TS_PHASE_TRANSFER, level->number);
+  ts_expect_bytes(&own->profile, 0, ts_field_bytes(level));
   memset(level->u, 0, (size_t)level->field_doubles * sizeof *level->u);
 }
 

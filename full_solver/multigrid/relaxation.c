@@ -226,6 +226,10 @@ void ts_relax_primitives(ts_subdomain *own, const ts_level *level) {
   for (int dimension = 0; dimension < TS_PART_DIMENSIONS; dimension++) {
     stage s = {level, &own->exchange.interfaces[dimension], level->rim_weights[dimension],
                most_rim_links(&level->surface, dimension), own->exchange.sum};
+    const ptrdiff_t factors =
+        s.interface->count * ts_part_nodes(dimension, level->n) * factor_count[dimension];
+    const ptrdiff_t rim_weights = s.interface->first_side[s.interface->count] * s.rim_stride;
+    ts_expect_bytes(&own->profile, (double)(factors + rim_weights) * sizeof(double), 0);
     ts_visit_sums(&own->exchange, ts_traces_of(level), dimension,
                   (ts_visit){solve_primitive, &s, true, dimension ? follow_corrections : NULL,
                              dimension == 2 ? relax_private_face : NULL});

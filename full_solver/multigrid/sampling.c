@@ -45,12 +45,15 @@ ts_sizes ts_take_snapshot(ts_subdomain *own, const ts_level *level, ts_snapshot 
       volume += block->volumes[lane];
   }
   const double nodes = (double)ts_cell_nodes(snapshot.intervals);
+  const double bytes = nodes * own->blocks.cell_count * sizeof(double);
+  ts_expect_bytes(&own->profile, bytes, snapshot.values ? bytes : 0);
   *size = sizes_of(own->world, solution, nodes * own->blocks.cell_count, nodes * volume);
   return sizes_of(own->world, change, nodes * own->blocks.cell_count, nodes * volume);
 }
 
 void ts_inject_solution(ts_subdomain *own, const ts_level *level) {
   ts_enter_phase(&own->profile, TS_PHASE_TRANSFER, level->number);
+  ts_expect_bytes(&own->profile, ts_field_bytes(level - 1), ts_field_bytes(level - 1));
   const int n = level->n;
   for (int b = 0; b < own->blocks.count; b++) {
     const ptrdiff_t width = own->blocks.at[b].lanes.width;

@@ -38,6 +38,11 @@ static inline double *ts_trace_of(const ts_level *level, int cell) {
   return level->traces + cell * level->surface.trace_stride;
 }
 
+// For ts_expect_bytes: of one field of all the rank's cells.
+static inline double ts_field_bytes(const ts_level *level) {
+  return (double)level->field_doubles * sizeof(double);
+}
+
 static inline ts_traces ts_traces_of(const ts_level *level) {
   return (ts_traces){&level->surface, level->traces, TS_DOUBLE};
 }

@@ -1,5 +1,7 @@
 #include "full_solver/operators/operator.h"
 
+#include "kernels/operator_data.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -133,6 +135,51 @@ static ts_planes next_step(const walk *w, int first) {
   return (ts_planes){first, end};
 }
 
+// In values of all lanes.
+static void expect(const walk *w, ts_phase phase, double read, double written) {
+  const double bytes = (double)w->block->lanes.width * sizeof(double);
+  enter(w, phase);
+  ts_expect_bytes(&w->own->profile, read * bytes, written * bytes);
+}
+
+static void expect_operator(const walk *w, ts_phase phase, const ts_kernel *kernel) {
+  const double nodes = (double)ts_cell_nodes(w->level->n);
+  if (kernel && kernel->data == TS_DATA_COORDINATES)
+    expect(w, phase, 3 * nodes, 3 * nodes);
+  else if (kernel)
+    expect(w, phase,
+           (double)ts_operator_doubles(kernel, w->level->n, w->data->op.degree) / kernel->width, 0);
+}
+
+// Each array counts once, for the phase that first touches it.
+static void expect_pass(const walk *w) {
+  const ts_surface *surface = &w->level->surface;
+  const double nodes = (double)ts_cell_nodes(surface->n), trace = (double)surface->count;
+  const double coarse = (double)ts_cell_nodes(surface->n / 2);
+  const ts_change change = w->pass.change;
+  const bool swept = change == TS_SWEEP, restricts = w->pass.use == TS_TO_COARSER;
+  if (change == TS_CLEAR || change == TS_PROLONGATE)
+    expect(w, TS_PHASE_TRANSFER, change == TS_PROLONGATE ? coarse : 0, nodes);
+  if (swept) {
+    expect(w, w->data->kernel ? TS_PHASE_CELLS : TS_PHASE_INTERFACES, nodes, nodes);
+    expect_operator(w, TS_PHASE_CELLS, w->data->kernel);
+  }
+  const double unread = swept ? 0 : change == TS_KEEP ? 2 : 1; // of u and f
+  const bool inside = w->residual_kernel || w->by_elements;
+  if (inside)
+    expect(w, residual_phase(w), (w->by_elements ? 2 : unread) * nodes, 0);
+  if (!swept || (w->residual_kernel != w->data->kernel))
+    expect_operator(w, residual_phase(w), w->residual_kernel);
+  const bool traces = w->pass.use != TS_UNUSED && !restricts;
+  if (swept && !traces)
+    expect(w, TS_PHASE_INTERFACES, trace, 0);
+  if (w->pass.use != TS_UNUSED)
+    expect(w, serves_sweep(w->pass) ? TS_PHASE_INTERFACES : residual_phase(w),
+           (change == TS_CLEAR ? 0 : (double)surface->weight_count) +
+               (inside || swept ? 0 : (2 * unread - 1) * trace),
+           restricts ? coarse : trace);
+}
+
 static void pass_block(walk *w) {
   const int n = w->level->n;
   if (w->data->kernel)
@@ -168,6 +215,8 @@ double ts_run_pass(ts_subdomain *own, const ts_level *level, ts_pass pass) {
               ts_trace_of(level, block->first_cell),
               .sink.line = own->work.line};
     pass_block(&w);
+    if (own->profile.observer.time_phases)
+      expect_pass(&w);
     for (int lane = 0; lane < block->cell_count; lane++)
       squares += w.sink.squares[lane];
     if (pass.use == TS_TO_TRACES || pass.use == TS_TO_NORM) {
@@ -181,6 +230,7 @@ double ts_run_pass(ts_subdomain *own, const ts_level *level, ts_pass pass) {
 
 void ts_restrict_source(ts_subdomain *own, const ts_level *level) {
   ts_enter_phase(&own->profile, TS_PHASE_TRANSFER, level->number);
+  ts_expect_bytes(&own->profile, ts_field_bytes(level), ts_field_bytes(level - 1));
   for (int b = 0; b < own->blocks.count; b++)
     ts_restrict_shares(own, level, b, level->blocks[b].f, (level - 1)->blocks[b].f);
 }

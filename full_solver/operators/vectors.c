@@ -81,9 +81,11 @@ ts_sums ts_vector_norms(const ts_subdomain *own, const ts_level *level, ts_vecto
   return ts_norms_of(level, squares);
 }
 
-ts_sums ts_change_from_below(const ts_subdomain *own, const ts_level *level, ts_vector fine,
+ts_sums ts_change_from_below(ts_subdomain *own, const ts_level *level, ts_vector fine,
                              ts_vector coarse, const ts_vector *out) {
   const int n = level->n / 2;
+  ts_expect_bytes(&own->profile, 2 * ts_field_bytes(level - 1),
+                  out ? ts_field_bytes(level - 1) : 0);
   ts_sums squares = {0};
   for (int b = 0; b < own->blocks.count; b++) {
     const int width = own->blocks.at[b].lanes.width;

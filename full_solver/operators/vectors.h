@@ -56,5 +56,5 @@ ts_sums ts_vector_norms(const ts_subdomain *own, const ts_level *level, ts_vecto
 
 // Collective. The norms of fine - coarse at the nodes of the level below `level`. If there is an
 // `out`, it receives that difference.
-ts_sums ts_change_from_below(const ts_subdomain *own, const ts_level *level, ts_vector fine,
+ts_sums ts_change_from_below(ts_subdomain *own, const ts_level *level, ts_vector fine,
                              ts_vector coarse, const ts_vector *out);

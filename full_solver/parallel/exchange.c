@@ -260,11 +260,27 @@ static void visit_early_faces(const phase *faces, const ts_visit *visit) {
     faces->exchange->early->of = NULL;
 }
 
+// The traces, and three copies of what is sent.
+static void expect_visit(const phase *p, bool write_back) {
+  const ts_interface *interface = p->interface;
+  const double traces = (double)(interface->first_side[interface->count] * p->nodes) *
+                        (double)ts_value_bytes(p->sides.traces.precision);
+  ts_expect_bytes(p->exchange->profile, write_back ? 0 : traces, write_back ? traces : 0);
+  if (!interface->neighbour_count)
+    return;
+  const ts_phase working = enter_talking(p);
+  ts_expect_bytes(p->exchange->profile, 0,
+                  3.0 * sizeof(double) *
+                      (double)(interface->first_share[interface->count] * p->nodes));
+  leave_talking(p, working);
+}
+
 // The private primitives go first, while the messages travel.
 void ts_visit_sums(const ts_exchange *exchange, ts_traces traces, int dimension, ts_visit visit) {
   const phase p = phase_of(exchange, traces, dimension);
   if (p.nodes == 0)
     return;
+  expect_visit(&p, visit.write_back);
   if (dimension == 2 && exchange->early->of == traces.surface) {
     visit_early_faces(&p, &visit);
     return;
@@ -287,6 +303,7 @@ void ts_sum_traces(const ts_exchange *exchange, ts_traces traces) {
   for (const phase *p = phases; p < end; p++)
     visit_private(p, &replace);
   for (const phase *p = phases; p < end; p++) {
+    expect_visit(p, true);
     wait_for_messages(p);
     visit_shared(p, &replace);
   }

@@ -2,6 +2,8 @@
 
 #include "base/system.h"
 
+#include <string.h>
+
 void ts_enter_phase(ts_profile *profile, ts_phase phase, int level) {
   const ts_observer *observer = &profile->observer;
   if (observer->time_phases || (phase == TS_PHASE_NORM) != (profile->phase == TS_PHASE_NORM)) {
@@ -16,6 +18,19 @@ void ts_enter_phase(ts_profile *profile, ts_phase phase, int level) {
     observer->phase_changed(observer->user, profile->phase, phase);
   profile->phase = phase;
   profile->level = level;
+}
+
+void ts_restart_profile(ts_profile *profile) {
+  memset(profile->seconds, 0, sizeof profile->seconds);
+  memset(profile->bytes, 0, sizeof profile->bytes);
+}
+
+void ts_expect_bytes(ts_profile *profile, double read, double written) {
+  if (profile->phase == TS_PHASE_NONE)
+    return;
+  ts_bytes_moved *bytes = &profile->bytes[profile->phase][profile->level - TS_COARSEST_LEVEL];
+  bytes->loaded += read + written;
+  bytes->evicted += written;
 }
 
 void ts_charge_setup(ts_profile *profile, ts_setup_phase phase, double *mark) {

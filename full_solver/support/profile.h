@@ -30,6 +30,12 @@ typedef enum {
 
 enum { TS_LEVELS = TS_MAX_LEVEL - TS_COARSEST_LEVEL + 1 };
 
+// Bytes between the core's own caches and the rest of the memory. A line that is written is loaded
+// first.
+typedef struct {
+  double loaded, evicted;
+} ts_bytes_moved;
+
 // All optional. With none of them set, a solve reads the clock only around cycles and norms.
 typedef struct {
   bool time_phases;
@@ -41,7 +47,8 @@ typedef struct {
 
 typedef struct {
   ts_observer observer;
-  double seconds[TS_PHASES][TS_LEVELS]; // the coarsest level first
+  double seconds[TS_PHASES][TS_LEVELS];       // the coarsest level first
+  ts_bytes_moved bytes[TS_PHASES][TS_LEVELS]; // as the code expects them, and not as counted
   double setup_seconds[TS_SETUP_PHASES];
   double norm_seconds; // so far; always taken, since a cycle's time leaves its norm out
   ts_phase phase;
@@ -51,6 +58,12 @@ typedef struct {
 
 // Ends the current phase and starts another.
 void ts_enter_phase(ts_profile *profile, ts_phase phase, int level);
+
+// Forgets the phases' times and bytes.
+void ts_restart_profile(ts_profile *profile);
+
+// Adds to the current phase the bytes that a step only reads, and those that it writes.
+void ts_expect_bytes(ts_profile *profile, double read, double written);
 
 // Charges the time since *mark to a phase of the set-up, and moves the mark to now.
 void ts_charge_setup(ts_profile *profile, ts_setup_phase phase, double *mark);

@@ -34,6 +34,10 @@ enum { COPIES = 48, CHAIN = 240, FILLERS = 7, NEST = 128, RANDOM_LINES = 1 << 16
 #define APART(text) ".rept 4\n.irp r,0,1,2,3,4,5,6,7,8,9,10,11\n" text "\n.endr\n.endr"
 #define APART_INTEGER(text) ".rept 6\n.irp r,ax,bx,cx,dx,8,9,10,11\n" text "\n.endr\n.endr"
 
+// COPIES multiply-adds, with the instruction after each twelve.
+#define AMONG(fma, text)                                                                           \
+  ".rept 4\n.irp r,0,1,2,3,4,5,6,7,8,9,10,11\n" fma "\n.endr\n" text "\n.endr"
+
 #define PAIR(name, FILL, text)                                                                     \
   LOOP(name##_latency, FILL, CHAINED(text)) LOOP(name##_rate, FILL, APART(text))
 
@@ -50,6 +54,11 @@ enum { COPIES = 48, CHAIN = 240, FILLERS = 7, NEST = 128, RANDOM_LINES = 1 << 16
   LOOP(store##bits, FILL, APART(MOVE " %%" R "\\r, 64+\\r*" SIZE "(%1)"))                          \
   LOOP(split_load##bits, FILL, APART(MOVE " 128-" SIZE "/2+\\r*64(%1), %%" R "\\r"))               \
   LOOP(split_store##bits, FILL, APART(MOVE " %%" R "\\r, 128-" SIZE "/2+\\r*64(%1)"))              \
+  LOOP(store_among##bits, FILL,                                                                    \
+       AMONG("vfmadd213" T " %%" R "14, %%" R "15, %%" R "\\r", MOVE " %%" R "15, 64(%1)"))        \
+  LOOP(div_among##bits, FILL,                                                                      \
+       AMONG("vfmadd213" T " %%" R "14, %%" R "15, %%" R "\\r",                                    \
+             "vdiv" T " %%" R "15, %%" R "14, %%" R "13"))                                         \
   LOOP(reload##bits, FILL, CHAINED(MOVE " %%" R "0, 64(%1)\n" MOVE " 64(%1), %%" R "0"))           \
   LOOP(blocked##bits, FILL, CHAINED(PART " %%xmm0, 64(%1)\n" MOVE " 64(%1), %%" R "0"))
 
@@ -71,12 +80,13 @@ LOOP(add_then_mul, "ymm",
      CHAINED("vaddsd %%xmm13, %%xmm0, %%xmm0\n vmulsd %%xmm15, %%xmm0, %%xmm0"))
 
 // Independent chains of CHAIN multiplications. The next starts when all the rest of this one has
-// found room: in the scheduler, or with FILLERS between them in the window.
-#define LONG_CHAIN(fillers)                                                                        \
-  "vmovapd %%xmm14, %%xmm0\n.rept 240\n vmulsd %%xmm15, %%xmm0, %%xmm0\n.rept " fillers            \
-  "\n xor %%eax, %%eax\n.endr\n.endr"
-LOOP(scheduler_chain, "ymm", LONG_CHAIN("0"))
-LOOP(window_chain, "ymm", LONG_CHAIN("7"))
+// found room. In the scheduler, each step waits with its store, and loads take some room as they do
+// in a stencil. In the window, each has FILLERS beside it.
+#define LONG_CHAIN(step) "vmovapd %%xmm14, %%xmm0\n.rept 240\n" step "\n.endr"
+LOOP(scheduler_chain, "ymm",
+     LONG_CHAIN("vmovsd 16(%1), %%xmm1\n vmulsd 8(%1), %%xmm0, %%xmm0\n vmovsd %%xmm0, 64(%1)"))
+LOOP(window_chain, "ymm",
+     LONG_CHAIN("vmulsd %%xmm15, %%xmm0, %%xmm0\n.rept 7\n xor %%eax, %%eax\n.endr"))
 
 typedef struct {
   timed_loop *latency, *rate; // either may be NULL
@@ -90,7 +100,9 @@ typedef struct {
   [TS_OP_SHUFFLE] = BOTH(shuffle##bits), [TS_OP_PERMUTE] = BOTH(permute##bits),                    \
   [TS_OP_LOAD] = {NULL, load##bits}, [TS_OP_STORE] = {NULL, store##bits},                          \
   [TS_OP_SPLIT_LOAD] = {NULL, split_load##bits}, [TS_OP_SPLIT_STORE] = {NULL, split_store##bits},  \
-  [TS_OP_RELOAD] = {reload##bits, NULL}, [TS_OP_BLOCKED_RELOAD] = {blocked##bits, NULL}
+  [TS_OP_RELOAD] = {reload##bits, NULL}, [TS_OP_BLOCKED_RELOAD] = {blocked##bits, NULL},           \
+  [TS_OP_STORE_AMONG_FMAS] = {NULL, store_among##bits},                                            \
+  [TS_OP_DIV_AMONG_FMAS] = {NULL, div_among##bits}
 
 static const loop_pair pairs[TS_OP_WIDTHS][TS_OP_KINDS] = {
     {VECTOR_PAIRS(64), [TS_OP_INTEGER] = BOTH(integer), [TS_OP_INTEGER_LOAD] = BOTH(integer_load),
@@ -167,9 +179,7 @@ void ts_core_probe_sample(ts_core_probe *probe) {
       time_loop(pairs[w][kind].rate, probe, COPIES, &probe->rate[w][kind]);
     }
   time_loop(renaming, probe, 2 * COPIES + 1, &probe->renaming);
-
   time_loop(add_then_mul, probe, COPIES, &probe->add_then_mul);
-
   time_loop(scheduler_chain, probe, CHAIN, &probe->scheduler);
   time_loop(window_chain, probe, CHAIN, &probe->window);
   for (int p = 0; p < PATTERNS; p++)
@@ -183,6 +193,20 @@ static double within(double value, double least, double most) {
 static double exit_cycles(const pattern *patterns, int p) {
   const double trip = ts_sample_cycles(patterns[ONE_LONG].sample) / patterns[ONE_LONG].total;
   return ts_sample_cycles(patterns[p].sample) - trip * patterns[p].total / patterns[p].count;
+}
+
+// Turns the time of multiply-adds with a store or a division among them into what that adds. Where
+// a slow divider sets the pace, nothing is learnt.
+static void subtract_fmas(ts_core *core, int width) {
+  enum { FMAS_FOR_EACH = 12 };
+  const double fmas = FMAS_FOR_EACH * core->measured[TS_OP_FMA][width].cycles;
+  for (ts_op_kind kind = TS_OP_STORE_AMONG_FMAS; kind <= TS_OP_DIV_AMONG_FMAS; kind++) {
+    double *cycles = &core->measured[kind][width].cycles;
+    *cycles = round(2 * (FMAS_FOR_EACH * *cycles - fmas)) / 2;
+    if (*cycles < 0 ||
+        (kind == TS_OP_DIV_AMONG_FMAS && core->measured[TS_OP_DIV][width].cycles > fmas))
+      *cycles = 0;
+  }
 }
 
 void ts_core_probe_finish(const ts_core_probe *probe, ts_machine *machine) {
@@ -200,15 +224,15 @@ void ts_core_probe_finish(const ts_core_probe *probe, ts_machine *machine) {
         core->measured[kind][w] =
             (ts_op_timing){fmin(round(latency), 200), within(cycles, 0.01, 200)};
     }
+  for (int w = 0; w < probe->widths; w++)
+    subtract_fmas(core, w);
   const double step = ts_sample_cycles(probe->latency[0][TS_OP_MUL]);
   core->width = within(round(1 / ts_sample_cycles(probe->renaming)), 1, 32);
-
   core->add_bypass = within(round(ts_sample_cycles(probe->add_then_mul) - step -
                                   ts_sample_cycles(probe->latency[0][TS_OP_ADD])),
                             0, 10);
-
   core->scheduler =
-      (int)within(CHAIN * (1 - ts_sample_cycles(probe->scheduler) / step), 16, CHAIN / 2.0);
+      (int)within(2 * CHAIN * (1 - ts_sample_cycles(probe->scheduler) / step), 16, CHAIN / 2.0);
   core->window = (int)within((FILLERS + 1) * CHAIN * (1 - ts_sample_cycles(probe->window) / step),
                              core->scheduler, TS_MAX_WINDOW);
   core->branch_miss = within(exit_cycles(probe->patterns, RANDOM), 5, 100);

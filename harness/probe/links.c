@@ -10,7 +10,7 @@
 
 // Samples in memory go through one part of the buffer after the other, so none finds its data
 // cached.
-enum { MEMORY_PARTS = 4, LEAST_BYTES = 1 << 21, MAX_TRIALS = 40 };
+enum { MEMORY_PARTS = 4, LEAST_BYTES = 1 << 21, MAX_TRIALS = 48 };
 
 typedef struct {
   ts_stream_loop loop;
@@ -115,17 +115,19 @@ static void add_plain(ts_link_probe *probe, ts_stream_timings *timings) {
       const ts_stream_loop loop = {.kind = writes ? TS_STREAM_UPDATE : TS_STREAM_READ};
       add_trial(probe, probe->bytes[level], loop, &timing->cycles);
     }
+  for (int s = 0; s < TS_COUNT(ts_overflow_sizes); s++) // the trial in L2 takes half of it
+    add_trial(probe, (size_t)(2 * ts_overflow_sizes[s] * (double)probe->bytes[TS_L2]),
+              (ts_stream_loop){.kind = TS_STREAM_READ}, &timings->overflowing_reads[s]);
 }
 
-// Rows stay in L1, and the planes that are in use stay in `planes_in`.
+// Rows stay in L1. The planes that are in use take so many bytes, and stay in `planes_in`.
 static void add_stencil(ts_link_probe *probe, ts_stream_kind kind, int work, ts_storage planes_in,
-                        ts_stream_timing *timing) {
+                        double bytes, ts_stream_timing *timing) {
   enum { ROW = 37 * TS_CACHE_LINE, SHORT_ROW = 17 * TS_CACHE_LINE, SHORT_PLANE = 3 * SHORT_ROW };
   const int fresh = 2 + (kind == TS_STREAM_SCALAR_STENCIL ? work : 0);
   *timing = (ts_stream_timing){
       .lines = {0, fresh + 2, planes_in == TS_L3 ? fresh + 2 : fresh, fresh}, .writes = true};
-  const ptrdiff_t plane =
-      (ptrdiff_t)probe->bytes[planes_in] / (planes_in == TS_L3 ? 1 : 2) / (fresh + 2);
+  const ptrdiff_t plane = (ptrdiff_t)bytes / (fresh + 2);
   add_trial(probe, probe->bytes[TS_MEMORY],
             (ts_stream_loop){kind, .row = ROW, .plane = plane / ROW * ROW + 2 * ROW, .work = work},
             &timing->cycles);
@@ -140,15 +142,22 @@ static const int coefficients[TS_STENCIL_LOOPS] = {0, 12, 20, 32, [TS_STENCIL_L3
 
 static void add_stencils(ts_link_probe *probe, double memory_cycles) {
   // In multiples of the time that plain reading from memory takes.
-  static const double arithmetic[TS_STENCIL_LOOPS] = {0.8, 1.3, 2.2, 4, [TS_STENCIL_L3] = 1.3};
+  static const double arithmetic[TS_STENCIL_LOOPS] = {0.8, 1.3, 2.2, 4, [TS_STENCIL_L3] = 2.2};
   const double round_cycles = TS_FMAS_A_ROUND / 2.0 * 8 * TS_CACHE_LINE / probe->vector_bits;
+  ts_stream_timings *timings = &probe->timings;
+  timings->far_bytes = (double)probe->bytes[TS_L3];
+  timings->near_bytes = fmin(timings->far_bytes, 5.0 * (double)probe->bytes[TS_L2]);
   for (int s = 0; s < TS_STENCIL_L3 + (probe->bytes[TS_L3] > 0); s++) {
     const ts_storage planes_in = s == TS_STENCIL_L3 ? TS_L3 : TS_L2;
-    add_stencil(probe, TS_STREAM_SCALAR_STENCIL, coefficients[s], planes_in,
-                &probe->timings.stencils[TS_HARDWARE][s]);
-    add_stencil(probe, TS_STREAM_VECTOR_STENCIL,
-                (int)round(arithmetic[s] * memory_cycles / round_cycles), planes_in,
-                &probe->timings.stencils[TS_SOFTWARE][s]);
+    const double bytes = planes_in == TS_L3 ? timings->near_bytes : (double)probe->bytes[TS_L2] / 2;
+    const int rounds = (int)round(arithmetic[s] * memory_cycles / round_cycles);
+    add_stencil(probe, TS_STREAM_SCALAR_STENCIL, coefficients[s], planes_in, bytes,
+                &timings->stencils[TS_HARDWARE][s]);
+    add_stencil(probe, TS_STREAM_VECTOR_STENCIL, rounds, planes_in, bytes,
+                &timings->stencils[TS_SOFTWARE][s]);
+    if (planes_in == TS_L3 && timings->far_bytes > 2 * bytes)
+      add_stencil(probe, TS_STREAM_VECTOR_STENCIL, rounds, planes_in, timings->far_bytes,
+                  &timings->far_stencil);
   }
 }
 

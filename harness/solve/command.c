@@ -196,14 +196,6 @@ static void collect(job *j) {
   ts_solver_kernel_cells(j->solver, o->kernel_cells);
   for (int phase = 0; phase < TS_SETUP_PHASES; phase++)
     o->setup_phases[phase] = ts_world_max(j->world, profile->setup_seconds[phase]);
-  for (int phase = 0; j->request.profile && phase < TS_PHASES; phase++)
-    for (int l = 0; l <= j->request.options.level - TS_COARSEST_LEVEL; l++) {
-      const double seconds = profile->seconds[phase][l];
-      ts_over_ranks *t = &o->phases[phase][l];
-      t->min = ts_world_min(j->world, seconds);
-      t->mean = ts_world_sum(j->world, seconds) / j->world.size;
-      t->max = ts_world_max(j->world, seconds);
-    }
 }
 
 static ts_status print(const job *j, ts_error *error) {
@@ -275,6 +267,8 @@ static ts_status run(job *j, ts_error *error) {
   o->error_seconds = lap(j, &mark);
   o->total_seconds = o->setup_seconds + o->solve_seconds + o->error_seconds;
   collect(j);
+  if (j->request.profile)
+    TS_TRY(ts_collect_phases(j->solver, j->request.settings.isa, &o->phases, error));
   TS_TRY(ts_find_answers(&j->request, j->solver, &o->answers, error));
   TS_TRY(print(j, error));
   if (j->request.vtk_path)

@@ -4,36 +4,12 @@
 
 #include <stdio.h>
 
-static const char *const phase_names[TS_PHASES] = {[TS_PHASE_CELLS] = "smooth_cells",
-                                                   [TS_PHASE_INTERFACES] = "smooth_interfaces",
-                                                   [TS_PHASE_PRIMITIVES] = "smooth_primitives",
-                                                   [TS_PHASE_EXCHANGE] = "exchange",
-                                                   [TS_PHASE_RESIDUAL] = "residual",
-                                                   [TS_PHASE_TRANSFER] = "transfer",
-                                                   [TS_PHASE_COARSE] = "coarse",
-                                                   [TS_PHASE_NORM] = "norm",
-                                                   [TS_PHASE_FLAT] = "smooth_flat",
-                                                   [TS_PHASE_EXACT] = "exact_operator",
-                                                   [TS_PHASE_VECTORS] = "vectors"};
 static const char *const setup_names[TS_SETUP_PHASES] = {[TS_SETUP_PARTITION] = "partition",
                                                          [TS_SETUP_SAMPLING] = "sampling",
                                                          [TS_SETUP_LINEAR_ALGEBRA] =
                                                              "linear_algebra",
                                                          [TS_SETUP_INTERFACES] = "interfaces",
                                                          [TS_SETUP_LOAD] = "load"};
-
-static json_t *profile_json(const ts_solve_outcome *o) {
-  json_t *rows = json_array();
-  for (int phase = 0; phase < TS_PHASES; phase++)
-    for (int l = TS_LEVELS - 1; l >= 0; l--) {
-      const ts_over_ranks *t = &o->phases[phase][l];
-      if (t->max > 0)
-        json_array_append_new(rows, json_pack("{ss si sf sf sf}", "phase", phase_names[phase],
-                                              "level", l + TS_COARSEST_LEVEL, "min_seconds", t->min,
-                                              "mean_seconds", t->mean, "max_seconds", t->max));
-    }
-  return rows;
-}
 
 static json_t *degrees_json(const twoscale_quality *quality) {
   json_t *cells = json_array();
@@ -104,7 +80,7 @@ ts_status ts_solve_print_json(const ts_solve_request *request, const ts_solve_ou
   if (o->errors)
     json_object_set_new(json, "errors_rms", ts_json_numbers(o->errors, cycles + 1));
   if (request->profile)
-    json_object_set_new(json, "profile", profile_json(o));
+    json_object_set_new(json, "profile", ts_phases_json(&o->phases));
   json_object_set(json, "placement", o->placement);
   return ts_result_print(json, error);
 }
@@ -193,15 +169,8 @@ static void print_profile(const ts_solve_outcome *o) {
   printf("\nSet-up, the slowest rank's seconds:");
   for (int phase = 0; phase < TS_SETUP_PHASES; phase++)
     printf("%s %s %.4f", phase ? "," : "", setup_names[phase], o->setup_phases[phase]);
-  printf("\n\nSeconds in all cycles, over the ranks:\n%-18s %5s %9s %9s %9s %6s\n", "phase",
-         "level", "min", "mean", "max", "share");
-  for (int phase = 0; phase < TS_PHASES; phase++)
-    for (int l = TS_LEVELS - 1; l >= 0; l--) {
-      const ts_over_ranks *t = &o->phases[phase][l];
-      if (t->max > 0)
-        printf("%-18s %5d %9.4f %9.4f %9.4f %5.1f%%\n", phase_names[phase], l + TS_COARSEST_LEVEL,
-               t->min, t->mean, t->max, 100 * t->mean / o->solve_seconds);
-    }
+  putchar('\n');
+  ts_print_phases(&o->phases, o->solve_seconds, o->result.unknowns);
 }
 
 void ts_solve_print_table(const ts_solve_request *request, const ts_solve_outcome *o) {

@@ -3,10 +3,7 @@
 
 #include "harness/solve/answers.h"
 #include "harness/solve/notes.h"
-
-typedef struct {
-  double min, mean, max;
-} ts_over_ranks;
+#include "harness/solve/phases.h"
 
 typedef struct {
   int64_t cells;
@@ -25,7 +22,7 @@ typedef struct {
   int64_t kernel_cells[TS_KERNEL_COUNT];
   double setup_seconds, solve_seconds, error_seconds, total_seconds, peak_memory_bytes;
   double setup_phases[TS_SETUP_PHASES]; // the slowest rank's
-  ts_over_ranks phases[TS_PHASES][TS_LEVELS];
+  ts_phase_table phases;
   json_t *placement; // or NULL
 } ts_solve_outcome;
 

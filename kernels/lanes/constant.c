@@ -10,6 +10,7 @@ TS_INLINE void finish_line(const interior_line *line, const double *known,
   double west = *neighbour(line, 0, TS_MW), south = *neighbour(line, 0, TS_MS);
   _Pragma("GCC unroll 1") for (int i = 0; i < line->length; i++) {
     TS_LOOP("node");
+    prefetch_streams(line, i); // here, since the recurrence has time to spare
     const double south_east = *neighbour(line, i, TS_MSE);
     *neighbour(line, i, TS_MC) = west = fused_subtract(
         known[i] - scaled[TS_MS] * south - scaled[TS_MSE] * south_east, scaled[TS_MW], west);
@@ -36,7 +37,8 @@ TS_INLINE void pass(const ts_operator *op, double *u, const double *f, ts_residu
       const interior_line line = find_line(n, j, k, u, f);
       for (int d = 0; d < line.length; d += VECTOR) {
         TS_LOOP("vector");
-        prefetch_streams(&line, d);
+        if (sink)
+          prefetch_streams(&line, d);
         vec sum[2] = {scale * vec_load(line.f + d), vec_splat(-0.0)};
         TS_UNROLL
         for (int w = 0; w < directions; w++)

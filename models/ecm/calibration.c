@@ -3,6 +3,7 @@
 #include "models/ecm/ecm.h"
 
 #include <math.h>
+#include <string.h>
 
 double ts_stream_predict(const ts_machine *machine, ts_stalls stalls,
                          const ts_stream_timing *stream) {
@@ -78,11 +79,34 @@ static double fit_stalls(const ts_machine *machine, const ts_stream_timing *sten
   return least;
 }
 
+// A cache that does not simply drop its oldest line keeps a part of arrays that are too large.
+static void fit_ramp(const ts_stream_timings *timings, ts_machine *machine) {
+  const double hit = timings->reads[TS_L2].cycles;
+  const double miss = timings->reads[timings->reads[TS_L3].cycles > 0 ? TS_L3 : TS_MEMORY].cycles;
+  if (timings->overflowing_reads[0] == 0 || miss < 1.3 * hit)
+    return;
+  double least = INFINITY;
+  for (int from = 10; from <= 20; from++)
+    for (int to = 21; to <= 60; to++) {
+      const ts_caches trial = {.bytes[TS_L2] = 1, .ramp[TS_L2] = {from / 20.0, to / 20.0}};
+      double misfit = 0;
+      for (int s = 0; s < TS_COUNT(ts_overflow_sizes); s++)
+        misfit += pow(hit + (miss - hit) * ts_miss_share(&trial, TS_L2, ts_overflow_sizes[s]) -
+                          timings->overflowing_reads[s],
+                      2);
+      if (misfit < least) {
+        least = misfit;
+        memcpy(machine->levels[TS_L2].ramp, trial.ramp[TS_L2], sizeof trial.ramp[TS_L2]);
+      }
+    }
+}
+
 void ts_calibrate_links(const ts_stream_timings *timings, ts_machine *machine) {
   // The levels from this one on follow each other: none, those beyond L2, all links, or all.
   static const ts_storage first_serial[] = {TS_STORAGE_LEVELS, TS_L3, TS_L2, TS_L1};
   const double noise = pow(0.04, 2); // a later hypothesis must explain more than this
   double best = INFINITY;
+  fit_ramp(timings, machine);
   for (int h = 0; h < TS_COUNT(first_serial); h++) {
     ts_machine trial = *machine;
     for (ts_storage level = 0; level < TS_STORAGE_LEVELS; level++)
@@ -97,6 +121,12 @@ void ts_calibrate_links(const ts_stream_timings *timings, ts_machine *machine) {
       *machine = trial;
     }
   }
+  const double near = timings->stencils[TS_SOFTWARE][TS_STENCIL_L3].cycles;
+  const double rows_from_l3 =
+      timings->far_stencil.lines[TS_L3] - timings->far_stencil.lines[TS_MEMORY];
+  if (timings->far_stencil.cycles > near)
+    machine->far_reuse = (ts_far_reuse){timings->near_bytes, timings->far_bytes,
+                                        (timings->far_stencil.cycles - near) / rows_from_l3};
 }
 
 void ts_calibrate_saturation(ts_machine *machine) {

@@ -15,17 +15,25 @@ typedef struct {
 // A stencil in memory, with ever more work. The last loop has its planes in L3, not in L2.
 enum { TS_STENCIL_L3 = 4, TS_STENCIL_LOOPS };
 
+// Arrays of so many times the size of L2, which it holds in part.
+static const double ts_overflow_sizes[] = {0.7, 1, 1.2, 1.45, 1.75, 2.5};
+
 typedef struct {
+  double overflowing_reads[TS_COUNT(ts_overflow_sizes)]; // cycles of a step, or 0
   ts_stream_timing reads[TS_STORAGE_LEVELS], updates[TS_STORAGE_LEVELS];
   ts_stream_timing stencils[TS_PREFETCHERS][TS_STENCIL_LOOPS];
+  // The last of those with prefetches again, with larger planes; and both loops' distances of
+  // reuse.
+  ts_stream_timing far_stencil;
+  double near_bytes, far_bytes;
 } ts_stream_timings;
 
 // The cycles of one step, by the model.
 double ts_stream_predict(const ts_machine *machine, ts_stalls stalls,
                          const ts_stream_timing *stream);
 
-// The reads and updates give the links, and the stencils give the overlap and the stalls. The
-// machine's caches must be filled in.
+// The reads and updates give the links, the overflowing reads the ramp of L2, and the stencils the
+// overlap and the stalls. The machine's caches must be filled in.
 void ts_calibrate_links(const ts_stream_timings *timings, ts_machine *machine);
 
 // Fits the exponent of the approach to the roof to the machine's bandwidths, if they level off.

@@ -49,7 +49,8 @@ double ts_ecm_cycles(const ts_machine *machine, ts_stalls stalls, double core,
   const double from_memory = bytes->load[TS_MEMORY];
   const double from_l3 =
       fmax(0, bytes->load[TS_L3] - (machine->levels[TS_L3].victim ? 0 : from_memory));
-  transfer[TS_L3] += stalls.penalty * from_l3 / TS_CACHE_LINE;
+  transfer[TS_L3] +=
+      (stalls.penalty * from_l3 + machine->far_reuse.penalty * bytes->far) / TS_CACHE_LINE;
   transfer[TS_MEMORY] += stalls.penalty * (from_memory + bytes->gaps) / TS_CACHE_LINE;
   return ts_ecm_combine(machine, stalls.exponent, core, transfer);
 }
@@ -82,6 +83,7 @@ static void add_transfers(ts_transfers *sum, const ts_transfers *term, double lo
     sum->store[level] += store_share * term->store[level];
   }
   sum->gaps += load_share * term->gaps;
+  sum->far += load_share * term->far;
 }
 
 static double share_of(const ts_work *loops, int count, int loop, int term) {
@@ -131,11 +133,14 @@ static double prefetched_share(const problem *p, const ts_work *loops,
 }
 
 // The hardware's prefetchers bridge a short jump. Prefetches in the code aim a fixed distance
-// ahead, and so leave out as many lines as were skipped.
-static double wait_after(const problem *p, double jump, double prefetched) {
+// ahead, and so leave out as many lines as were skipped. Those are late unless the code, at so many
+// cycles a byte, is slow enough for the hardware.
+static double wait_after(const problem *p, double jump, double prefetched, double pace) {
   enum { BRIDGED_BYTES = 1024 };
-  const double missed = jump > BRIDGED_BYTES ? 1 : jump > TS_CACHE_LINE ? prefetched : 0;
-  return missed * p->machine->memory_latency;
+  const double latency = p->machine->memory_latency;
+  if (jump > BRIDGED_BYTES)
+    return latency;
+  return jump > TS_CACHE_LINE ? prefetched * fmax(0, latency - BRIDGED_BYTES * pace) : 0;
 }
 
 // Loops whose cycles are given follow each other, as in the paper. Traced ones are short, and the
@@ -170,7 +175,10 @@ static void add_line(const problem *p, const ts_walk *walk, const ts_transfers *
   }
   const double overlapped =
       time_line(p, stalls, &line_work, &line_bytes, walk->repeats, &ecm->total);
-  const double line = wait_after(p, jump, prefetched) + (description->assembly ? overlapped : sum);
+  const double busy = description->assembly ? overlapped : sum;
+  const double row_bytes =
+      (double)ts_description_value_bytes(description) * p->in_core->lanes * walk->length;
+  const double line = busy + wait_after(p, jump, prefetched, busy / row_bytes);
   ecm->total.cycles += walk->repeats * line;
   for (int l = 0; l < ecm->loop_count && sum > 0; l++)
     ecm->loops[l].cycles += walk->repeats * cycles[l] * line / sum;

@@ -8,7 +8,8 @@ struct ts_row_use {
 };
 
 ts_caches ts_caches_of(const ts_machine *machine, int cores, int threads) {
-  ts_caches caches = {.victim = machine->levels[TS_L3].victim && machine->levels[TS_L3].bytes > 0};
+  ts_caches caches = {.victim = machine->levels[TS_L3].victim && machine->levels[TS_L3].bytes > 0,
+                      .far_reuse = machine->far_reuse};
   for (ts_storage cache = 0; cache < TS_MEMORY; cache++) {
     const ts_storage_level *level = &machine->levels[cache];
     caches.bytes[cache] = level->bytes / fmin(cores, level->shared_by) / threads;
@@ -106,6 +107,12 @@ static double row_bytes(const ts_layers *layers, const ts_walk *walk, const ts_s
               (double)used * node + TS_CACHE_LINE - alignment);
 }
 
+static double far_share(ts_far_reuse far, double distance) {
+  return distance >= far.to     ? 1
+         : distance <= far.from ? 0
+                                : (distance - far.from) / (far.to - far.from);
+}
+
 static void load_row(ts_layers *layers, const ts_walk *walk, const struct ts_row_use *use,
                      double bytes, ts_transfers *transfers) {
   const double kept = use->line ? fmin(bytes, use->bytes) : 0;
@@ -115,7 +122,10 @@ static void load_row(ts_layers *layers, const ts_walk *walk, const struct ts_row
   layers->reused += from_earlier_plane;
   double missed = 1;
   for (ts_storage cache = 0; cache < TS_MEMORY; cache++) {
+    const double reaching = missed;
     missed = fmin(missed, ts_miss_share(&layers->caches, cache, distance));
+    if (cache == TS_L3)
+      transfers->far += (reaching - missed) * kept * far_share(layers->caches.far_reuse, distance);
     transfers->load[cache + 1] += layers->cold[cache] * (bytes - kept) + missed * kept;
     layers->lost[cache] += missed * from_earlier_plane;
   }

@@ -10,12 +10,14 @@
 typedef struct {
   double load[TS_STORAGE_LEVELS], store[TS_STORAGE_LEVELS];
   double gaps; // between rows: no load asks for them, but prefetchers fetch them from memory
+  double far;  // of the loads from L3, weighted by their share of the far penalty
 } ts_transfers;
 
 typedef struct {
   double bytes[TS_MEMORY]; // that one thread has of each cache; 0 where there is none
   double ramp[TS_MEMORY][2];
   bool victim;
+  ts_far_reuse far_reuse;
 } ts_caches;
 
 // With so many cores of a domain busy, and so many threads on each.

@@ -37,8 +37,10 @@ typedef enum {
   TS_OP_STORE,
   TS_OP_SPLIT_LOAD, // across two cache lines
   TS_OP_SPLIT_STORE,
-  TS_OP_RELOAD,         // a store and a load of the same bytes
-  TS_OP_BLOCKED_RELOAD, // a load of more than was stored, which cannot be forwarded
+  TS_OP_RELOAD,           // a store and a load of the same bytes
+  TS_OP_BLOCKED_RELOAD,   // a load of more than was stored, which cannot be forwarded
+  TS_OP_STORE_AMONG_FMAS, // the time that it takes from the multipliers
+  TS_OP_DIV_AMONG_FMAS,   // likewise
   TS_OP_INTEGER,
   TS_OP_INTEGER_LOAD,
   TS_OP_INTEGER_STORE,
@@ -93,6 +95,13 @@ typedef struct {
 } ts_stalls;
 extern const char *const ts_prefetcher_keys[TS_PREFETCHERS];
 
+// A line from L3 costs more the more has been touched since its last use, as the TLB loses its
+// page.
+typedef struct {
+  double from, to; // bytes, between which the cost rises from nothing to all
+  double penalty;  // cycles a line
+} ts_far_reuse;
+
 // A number that was not measured on this CPU.
 typedef struct {
   const char *key; // such as l2.load
@@ -109,6 +118,7 @@ typedef struct {
   ts_core core;
   ts_storage_level levels[TS_STORAGE_LEVELS];
   ts_stalls stalls[TS_PREFETCHERS];
+  ts_far_reuse far_reuse;
   double l1_blocked;     // the share of all links' time in which the core cannot load or store
   double memory_latency; // cycles
   double eviction_cost;  // of an evicted byte to a saturated memory, in loaded bytes

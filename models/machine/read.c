@@ -31,13 +31,11 @@ static ts_status read_core(const ts_yaml *node, ts_core *core, ts_error *error) 
   const ts_yaml_field fields[] = {
       {"llvm_cpu", .text = &core->llvm_cpu},
       {"width", .real = &core->width, .min = 1, .max = 32},
-
       {"window", .integer = &core->window, .min = 8, .max = TS_MAX_WINDOW},
       {"scheduler", .integer = &core->scheduler, .min = 4, .max = TS_MAX_WINDOW},
       {"predicted_trips", .integer = &core->predicted_trips, .max = 1e6},
       {"branch_miss", .real = &core->branch_miss, .max = 200},
       {"add_bypass", .real = &core->add_bypass, .max = 10},
-
       {"instructions", .list = &instructions},
   };
   TS_TRY(ts_yaml_read(node, fields, TS_COUNT(fields), error));
@@ -63,7 +61,8 @@ static ts_status read_cache(const ts_yaml *node, ts_storage which, ts_machine *m
   ts_storage_level *level = &machine->levels[which];
   const ts_yaml *ramp = NULL;
   int duplex = level->full_duplex, count = 0;
-  ts_yaml_field fields[8];
+  ts_far_reuse *far = &machine->far_reuse;
+  ts_yaml_field fields[11];
   fields[count++] =
       (ts_yaml_field){"size", true, .real = &level->bytes, .unit = "B", .min = 1024, .max = 0x1p36};
   fields[count++] = (ts_yaml_field){"ramp", .list = &ramp};
@@ -79,9 +78,15 @@ static ts_status read_cache(const ts_yaml *node, ts_storage which, ts_machine *m
     fields[count++] = (ts_yaml_field){"shared_by", .integer = &level->shared_by, .min = 1,
                                       .max = TS_MAX_DOMAIN_CORES};
   }
-  if (which == TS_L3)
+  if (which == TS_L3) {
     fields[count++] = (ts_yaml_field){"victim", .flag = &level->victim};
+    fields[count++] = (ts_yaml_field){"far_from", .real = &far->from, .unit = "B", .max = 0x1p36};
+    fields[count++] = (ts_yaml_field){"far_to", .real = &far->to, .unit = "B", .max = 0x1p36};
+    fields[count++] = (ts_yaml_field){"far_penalty", .real = &far->penalty, .max = 1000};
+  }
   TS_TRY(ts_yaml_read(node, fields, count, error));
+  if (far->penalty > 0 && far->to <= far->from)
+    return TS_YAML_FAIL(error, node, "far_penalty needs a far_to that is above far_from");
   if (level->store == 0)
     level->store = level->load;
   level->full_duplex = duplex;

@@ -61,6 +61,10 @@ static void write_level(const ts_machine *machine, ts_storage which, FILE *strea
     fprintf(stream, "  shared_by: %d\n", level->shared_by);
   if (which == TS_L3)
     fprintf(stream, "  victim: %s\n", truth(level->victim));
+  if (which == TS_L3 && machine->far_reuse.penalty > 0)
+    fprintf(stream, "  far_from: %.0f KiB\n  far_to: %.0f KiB\n  far_penalty: %.3g\n",
+            machine->far_reuse.from / 1024, machine->far_reuse.to / 1024,
+            machine->far_reuse.penalty);
   if (which == TS_L1)
     fprintf(stream, "  blocked: %.3g\n", machine->l1_blocked);
   else

@@ -136,7 +136,7 @@ static const char every_field[] =
     "l2: {size: 2 MiB, shared_by: 2, load: 40 B/cy, store: 20 B/cy, duplex: full, overlaps: true,\n"
     "  ramp: [0.5, 2]}\n"
     "l3: {size: 9 MiB, shared_by: 2, load: 30 B/cy, store: 15 B/cy, duplex: full, overlaps: true,\n"
-    "  victim: true, ramp: [0.2, 1]}\n"
+    "  victim: true, ramp: [0.2, 1], far_from: 2 MiB, far_to: 7 MiB, far_penalty: 3.5}\n"
     "memory: {bandwidth: [10 GB/s, 18 GB/s], latency: 300 cy, load: 6 B/cy, store: 20 GB/s,\n"
     "  duplex: full, overlaps: true, eviction_cost: 1.5, saturation: 3}\n"
     "stalls: {penalty: 12, exponent: 2}\nstalls_with_prefetches: {penalty: 3, exponent: 8}\n"
@@ -309,6 +309,24 @@ TEST(calibration_reproduces_a_known_machine) {
   }
 }
 
+TEST(calibration_finds_the_ramp_of_l2_and_the_cost_of_far_reuse) {
+  ts_machine machine;
+  assert_ok(ts_machine_load(&arena, "zen3", &machine, &error));
+  ts_stream_timings timings = timings_of(&machine);
+  const double hit = timings.reads[TS_L2].cycles, miss = timings.reads[TS_L3].cycles = 3 * hit;
+  for (int s = 0; s < TS_COUNT(ts_overflow_sizes); s++)
+    timings.overflowing_reads[s] = hit + (miss - hit) * fmin(1, (ts_overflow_sizes[s] - 0.6) / 1.3);
+  timings.far_stencil = timings.stencils[TS_SOFTWARE][TS_STENCIL_L3];
+  timings.far_stencil.cycles += 6;
+  timings.near_bytes = 2e6;
+  timings.far_bytes = 8e6;
+  ts_calibrate_links(&timings, &machine);
+  assert_close(machine.levels[TS_L2].ramp[0], 0.6, 1e-9);
+  assert_close(machine.levels[TS_L2].ramp[1], 1.9, 1e-9);
+  assert_close(machine.far_reuse.penalty, 3, 1e-9);
+  assert_close(machine.far_reuse.to, 8e6, 0);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(machine_errors_name_line_and_cause),
@@ -322,6 +340,7 @@ int main(void) {
       cmocka_unit_test(the_probes_divisors_have_long_mantissas),
       cmocka_unit_test(the_approach_to_the_roof_is_fitted_where_the_bandwidth_levels_off),
       cmocka_unit_test(kerncraft_files_are_read),
+      cmocka_unit_test(calibration_finds_the_ramp_of_l2_and_the_cost_of_far_reuse),
 
       cmocka_unit_test(calibration_reproduces_a_known_machine),
   };

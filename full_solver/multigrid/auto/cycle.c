@@ -9,6 +9,7 @@ static void enter(ts_patch p, ts_phase phase) {
 
 static void clear(ts_patch p, const ts_cycle_level *on, void *field) {
   enter(p, TS_PHASE_TRANSFER);
+  ts_expect_fields(p, 0, on == p.on ? 1 : 1.0 / 8);
   memset(field, 0,
          (size_t)(ts_cell_nodes(on->level->n) * p.kernels->width) *
              ts_value_bytes(p.smoother->bundles->precision));
@@ -19,6 +20,7 @@ static void trace_sources(const ts_auto_cycle *cycle, const ts_cycle_level *on) 
   for (int g = 0; g < cycle->bundles.count; g++) {
     const ts_patch p = ts_patch_of(&cycle->smoother, on, g);
     enter(p, TS_PHASE_INTERFACES);
+    ts_expect_traces(p, 1, 1);
     p.kernels->write_traces(p.surface, p.data->f, p.surface->index, p.trace);
   }
 }
@@ -30,6 +32,7 @@ static void restrict_residual(ts_patch p) {
   enter(p, TS_PHASE_RESIDUAL);
   ts_balance_interior(p, NULL, coarse);
   p.kernels->surface_balance(p.surface, op->surface, p.data->u, p.data->f, shares);
+  ts_expect_traces(p, 3, 1);
   p.kernels->restrict_shares(p.surface, shares, coarse);
 }
 
@@ -70,6 +73,7 @@ static void before_sweep(ts_patch p, int sweep) {
     return;
   }
   enter(p, TS_PHASE_TRANSFER);
+  ts_expect_fields(p, 1.0 / 8, 1);
   p.kernels->prolongate(p.surface->n, TS_ALL_PLANES, 1, (p.on - 1)->of_bundle[p.number].u,
                         p.data->u);
 }

@@ -218,14 +218,12 @@ static void correct_patch(const ts_flat_cells *flat, ts_patch p, bool transposed
   ts_balance_interior(p, flat->residual, NULL);
   p.kernels->read_traces(p.surface, p.trace, shares);
   p.kernels->place_surface(p.surface, shares, flat->residual);
-
   if (part->moves_planes)
     p.kernels->find_plane_steps(p.surface->n, part->factors, part->planes, flat->residual,
                                 flat->plane_steps);
-
+  ts_expect_fields(p, 2 * TS_ILU_VALUES, 3); // forwards and back
   p.kernels->ilu_correct(p.surface, part->factors, transposed ? part->weights : NULL,
                          transposed ? NULL : part->weights, flat->residual, shares, p.data->u);
-
   if (part->moves_planes)
     p.kernels->take_plane_steps(p.surface, flat->plane_steps, shares, p.data->u);
   p.kernels->write_traces(p.surface, shares, NULL, p.trace);

@@ -28,8 +28,17 @@ static double unit_of_z(const run *r) {
   return r->krylov->cycle->bundles.scale / r->krylov->residual_scale;
 }
 
-static ts_chunk first_chunk(const run *r) {
+// The vectors that a loop reads and writes: in double precision, and in the cycle's.
+typedef struct {
+  int read, written, cycle_read, cycle_written;
+} streams;
+
+static ts_chunk first_chunk(const run *r, streams s) {
+  const double bytes = ts_field_bytes(r->stage->level);
+  const double share = (double)ts_value_bytes(r->krylov->cycle->bundles.precision) / sizeof(double);
   ts_enter_phase(&r->own->profile, TS_PHASE_VECTORS, r->stage->level->number);
+  ts_expect_bytes(&r->own->profile, bytes * (s.read + share * s.cycle_read),
+                  bytes * (s.written + share * s.cycle_written));
   return ts_first_chunk(r->own, r->stage->level);
 }
 
@@ -74,7 +83,8 @@ static ts_sums add_correction(const run *r) {
   const ts_stage *s = r->stage;
   const double weight = ts_best_weight(&r->krylov->spectrum) * unit_of_z(r);
   ts_sums squares = {0};
-  for (ts_chunk c = first_chunk(r); c.count; c = ts_next_chunk(c)) {
+  for (ts_chunk c = first_chunk(r, (streams){.written = 1, .cycle_read = 1}); c.count;
+       c = ts_next_chunk(c)) {
     ts_combine(c, 1, s->u, weight, s->cycle->u, s->u);
     ts_add_product(c, s->cycle->u, s->cycle->u, &squares);
   }
@@ -84,7 +94,7 @@ static ts_sums add_correction(const run *r) {
 
 static double cycle_source_norm(const run *r) {
   ts_sums squares = {0};
-  for (ts_chunk c = first_chunk(r); c.count; c = ts_next_chunk(c))
+  for (ts_chunk c = first_chunk(r, (streams){.cycle_read = 1}); c.count; c = ts_next_chunk(c))
     ts_add_product(c, r->stage->cycle->f, r->stage->cycle->f, &squares);
   ts_total_sums(r->own->world, 1, &squares);
   return sqrt(squares.nodal) / r->krylov->residual_scale;
@@ -118,7 +128,8 @@ static void start_afresh(run *r) {
   ts_stage *s = r->stage;
   ts_take_exact_residual(k->exact, s->level, s->u, s->f, 1, s->r);
   ts_sums squares = {0};
-  for (ts_chunk c = first_chunk(r); c.count; c = ts_next_chunk(c)) {
+  for (ts_chunk c = first_chunk(r, (streams){.read = 1, .cycle_written = 1}); c.count;
+       c = ts_next_chunk(c)) {
     ts_combine(c, k->residual_scale, s->r, 0, s->r, s->cycle->f);
     ts_add_product(c, s->r, s->r, &squares);
   }
@@ -133,7 +144,8 @@ static void precondition(const run *r, bool has_direction, ts_sums products[PROD
   const ts_stage *s = r->stage;
   ts_auto_cycle_run(r->krylov->cycle, s->cycle);
   const ts_vector z = s->cycle->u;
-  for (ts_chunk c = first_chunk(r); c.count; c = ts_next_chunk(c)) {
+  for (ts_chunk c = first_chunk(r, (streams){.read = 1 + has_direction, .cycle_read = 1}); c.count;
+       c = ts_next_chunk(c)) {
     ts_add_product(c, z, z, &products[WITH_Z]);
     ts_add_product(c, z, s->r, &products[WITH_R]);
     if (has_direction)
@@ -145,11 +157,12 @@ static void precondition(const run *r, bool has_direction, ts_sums products[PROD
 // p = z + along p, and t = -A p. Returns the product of p and A p.
 static double turn_direction(const run *r, double along) {
   const ts_stage *s = r->stage;
-  for (ts_chunk c = first_chunk(r); c.count; c = ts_next_chunk(c))
+  for (ts_chunk c = first_chunk(r, (streams){.written = 1, .cycle_read = 1}); c.count;
+       c = ts_next_chunk(c))
     ts_combine(c, unit_of_z(r), s->cycle->u, along, s->p, s->p);
   ts_take_exact_residual(r->krylov->exact, s->level, s->p, (ts_vector){0}, 1, s->t);
   ts_sums product = {0};
-  for (ts_chunk c = first_chunk(r); c.count; c = ts_next_chunk(c))
+  for (ts_chunk c = first_chunk(r, (streams){.read = 2}); c.count; c = ts_next_chunk(c))
     ts_add_product(c, s->p, s->t, &product);
   ts_total_sums(r->own->world, 1, &product);
   return -product.nodal;
@@ -158,7 +171,8 @@ static double turn_direction(const run *r, double along) {
 static void take_step(run *r, double step) {
   ts_stage *s = r->stage;
   ts_sums squares[2] = {0};
-  for (ts_chunk c = first_chunk(r); c.count; c = ts_next_chunk(c)) {
+  for (ts_chunk c = first_chunk(r, (streams){.read = 2, .written = 2, .cycle_written = 1}); c.count;
+       c = ts_next_chunk(c)) {
     ts_combine(c, 1, s->u, step, s->p, s->u);
     ts_combine(c, 1, s->r, step, s->t, s->r);
     ts_combine(c, r->krylov->residual_scale, s->r, 0, s->r, s->cycle->f);

@@ -76,7 +76,7 @@ static const ts_vector *extrapolate(ts_subdomain *own, const ts_stage *stage, in
 
 // An offered start is taken unless the level below shows it to be further off than its own
 // solution. That differs from this level's by about a quarter of its own change.
-static bool start_is_good(const ts_subdomain *own, const ts_stage *stage, int stages_below) {
+static bool start_is_good(ts_subdomain *own, const ts_stage *stage, int stages_below) {
   if (stages_below < 2)
     return true;
   const ts_sums change = ts_change_from_below(own, stage->level, stage->u, stage[-1].u, NULL);
@@ -95,6 +95,9 @@ static void set_start(ts_subdomain *own, ts_stage *stage, int stages_below, bool
   } else if (!taken) {
     memset(level->u, 0, (size_t)level->field_doubles * sizeof *level->u);
   }
+  if (!taken)
+    ts_expect_bytes(&own->profile, stages_below ? ts_field_bytes(level - 1) : 0,
+                    ts_field_bytes(level));
   ts_set_boundary_values(own, level);
   stage->accuracy = (ts_accuracy){.size = stages_below > 0 ? stage[-1].accuracy.size
                                                            : ts_vector_norms(own, level, stage->u)};
@@ -165,7 +168,7 @@ ts_status ts_nested_solve(ts_nested *nested, twoscale_result *result, ts_error *
   ts_subdomain *own = nested->exact.own;
   ts_history *history = &nested->history;
   *result = (twoscale_result){own->unknowns, 0, history->residuals, history->seconds};
-  memset(own->profile.seconds, 0, sizeof own->profile.seconds);
+  ts_restart_profile(&own->profile);
   ts_krylov krylov;
   TS_TRY(prepare(nested, &krylov, error));
   ts_ending ending = TS_GOAL_MET;

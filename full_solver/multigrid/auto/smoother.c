@@ -31,6 +31,25 @@ ts_patch ts_patch_of(const ts_smoother *smoother, const ts_cycle_level *on, int 
   return patch;
 }
 
+static void expect_values(ts_patch p, ptrdiff_t nodes, double read, double written) {
+  const double bytes =
+      (double)(nodes * p.kernels->width) * (double)ts_value_bytes(p.smoother->bundles->precision);
+  ts_expect_bytes(&p.smoother->own->profile, read * bytes, written * bytes);
+}
+
+void ts_expect_fields(ts_patch p, double read, double written) {
+  expect_values(p, ts_cell_nodes(p.surface->n), read, written);
+}
+
+void ts_expect_traces(ts_patch p, double read, double written) {
+  expect_values(p, p.surface->count, read, written);
+}
+
+// What a node reads beside u and f.
+static int stored_values(ts_patch p) {
+  return (p.data->op.surface.polynomials ? 0 : TS_FORWARD) + (p.data->inner_diagonal != NULL);
+}
+
 ts_traces ts_smoother_traces(const ts_smoother *smoother, const ts_cycle_level *on) {
   return (ts_traces){&on->level->surface, smoother->traces, smoother->bundles->precision};
 }
@@ -84,6 +103,7 @@ void ts_smoother_connect(const ts_smoother *smoother) {
 
 void ts_trace_balance(ts_patch p) {
   ts_enter_phase(&p.smoother->own->profile, TS_PHASE_INTERFACES, p.on->level->number);
+  ts_expect_traces(p, 3 + stored_values(p), 2); // two layers of u
   p.kernels->surface_balance(p.surface, p.data->op.surface, p.data->u, p.data->f,
                              p.smoother->shares);
   p.kernels->write_traces(p.surface, p.smoother->shares, NULL, p.trace);
@@ -93,6 +113,7 @@ void ts_sweep_patch(ts_patch p, bool back) {
   const ts_bundle_level *data = p.data;
   const ts_edge_operator *op = &data->op;
   ts_enter_phase(&p.smoother->own->profile, TS_PHASE_CELLS, p.on->level->number);
+  ts_expect_fields(p, 1 + stored_values(p), 1);
   if (data->inner_diagonal)
     op->kernel->sweep_shifted(back ? &op->back : &op->forward, data->u, data->f,
                               data->inner_diagonal, back);
@@ -106,11 +127,13 @@ void ts_balance_interior(ts_patch p, void *r, void *coarse) {
   const ts_bundle_level *data = p.data;
   ts_residual_sink sink = {p.smoother->own->work.line, r, coarse, .diagonal = data->inner_diagonal,
                            .u = data->u};
+  ts_expect_fields(p, 2 + stored_values(p), r ? 1 : 1.0 / 8);
   data->op.kernel->balance(&data->op.forward, data->u, data->f, &sink);
 }
 
 void ts_relax_surface(ts_patch p) {
   ts_enter_phase(&p.smoother->own->profile, TS_PHASE_INTERFACES, p.on->level->number);
+  ts_expect_traces(p, 2, 1);
   p.kernels->add_traces(p.surface, p.trace, inverses_of(p), p.data->u);
 }
 

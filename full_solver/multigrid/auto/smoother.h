@@ -36,6 +36,10 @@ ts_patch ts_patch_of(const ts_smoother *smoother, const ts_cycle_level *on, int 
 // The patch's part of an array that holds one value for each lane and place in a trace.
 void *ts_patch_shares(ts_patch patch, const void *all);
 
+// ts_expect_bytes for so many of the patch's fields, and of its traces.
+void ts_expect_fields(ts_patch patch, double read, double written);
+void ts_expect_traces(ts_patch patch, double read, double written);
+
 ts_traces ts_smoother_traces(const ts_smoother *smoother, const ts_cycle_level *on);
 
 // Sets the traces of fixed parts and of spare lanes to 0.

@@ -16,6 +16,7 @@ static const double smoothing_weights[] = {1.13, 3.15};
 
 struct ts_coarse_solver {
   ts_world world;
+  ts_profile *profile;
   ts_hierarchy hierarchy;
   double *solution, *direction, *product; // of conjugate gradients, on the first shared matrix
   int64_t solves, steps;
@@ -25,7 +26,7 @@ static ts_status allocate(ts_subdomain *own, const ts_hierarchy *hierarchy,
                           ts_coarse_solver **solver, ts_error *error) {
   TS_NEW(&own->arena, *solver, 1, error);
   ts_coarse_solver *c = *solver;
-  *c = (ts_coarse_solver){own->world, .hierarchy = *hierarchy};
+  *c = (ts_coarse_solver){own->world, &own->profile, .hierarchy = *hierarchy};
   double **vectors[] = {&c->solution, &c->direction, &c->product};
   for (int v = 0; v < TS_COUNT(vectors); v++)
     TS_NEW(&own->arena, *vectors[v], hierarchy->levels[1].rows, error);
@@ -47,8 +48,17 @@ ts_status ts_coarse_create(ts_subdomain *own, const ts_layout *layout,
   return ts_agree(own->world, allocate(own, &hierarchy, solver, error), error);
 }
 
+// Of going through so many matrices like this one, each with a vector in and one out.
+static void expect_products(const ts_coarse_solver *c, int count, const ts_sparse *matrix) {
+  const double entries = matrix->first[matrix->rows], rows = matrix->rows;
+  ts_expect_bytes(c->profile,
+                  count * (entries * (sizeof(double) + sizeof(int32_t)) + rows * sizeof(double)),
+                  count * rows * sizeof(double));
+}
+
 static void multiply(const ts_coarse_solver *c, const ts_split_matrix *matrix, const double *x,
                      double *restrict y) {
+  expect_products(c, 1, &matrix->own);
   x = ts_gather_columns(c->world, matrix, x);
   for (int32_t row = 0; row < matrix->own.rows; row++)
     y[row] = ts_row_times(&matrix->own, row, x);
@@ -69,11 +79,13 @@ static const double *solve_last(const ts_coarse_solver *c, double reduction) {
   const ts_whole_solver *whole = &c->hierarchy.whole;
   if (whole->matrix.rows > 0)
     MPI_Allreduce(MPI_IN_PLACE, whole->r, whole->matrix.rows, MPI_DOUBLE, MPI_SUM, c->world.comm);
+  expect_products(c, 1, &whole->matrix); // which then stays in the cache
   ts_solve_whole(whole, reduction);
   return whole->x;
 }
 
 static void take_residual(const ts_coarse_solver *c, const ts_shared_level *level) {
+  expect_products(c, 1, &level->matrix.own);
   const double *x = ts_gather_columns(c->world, &level->matrix, level->x);
   for (int32_t row = 0; row < level->rows; row++)
     level->r[row] = level->f[row] - ts_row_times(&level->matrix.own, row, x);
@@ -95,6 +107,7 @@ static void run_cycle(const ts_coarse_solver *c, const ts_shared_level *level) {
   smooth(c, level, true);
   take_residual(c, level);
   const ts_sparse *p = &level->prolongation.own;
+  expect_products(c, 2, p);
   double *restricted = begin_restriction(c, level);
   for (int32_t row = 0; row < p->rows; row++)
     for (int32_t entry = p->first[row]; entry < p->first[row + 1]; entry++)
@@ -158,6 +171,9 @@ static void *corners_in(ts_traces traces, int32_t cell) {
 void ts_coarse_solve(ts_coarse_solver *solver, ts_traces traces, double reduction) {
   const ts_shared_level *corners = solver->hierarchy.levels;
   const int32_t cells = corners->rows / 4, *column = solver->hierarchy.corner_columns;
+  const double corner_bytes = corners->rows * (double)ts_value_bytes(traces.precision);
+  ts_expect_bytes(solver->profile, corner_bytes + 2.0 * corners->rows * sizeof *column,
+                  corner_bytes);
   double *sums = begin_restriction(solver, corners);
   for (int32_t cell = 0; cell < cells; cell++) {
     const void *shares = corners_in(traces, cell);

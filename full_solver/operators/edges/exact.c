@@ -71,12 +71,27 @@ void ts_place_surface_sums(const ts_exact_operator *exact, const ts_level *level
     place_sums(exact, level, b, scale, r.of_block[b]);
 }
 
+// Interior, traces and their way back. A block of floats fills half of each line that it writes.
+static void expect_balance(const ts_exact_operator *exact, const ts_level *level, int b,
+                           bool has_f) {
+  const ts_exact_block *data = &exact->of_level[level->number - TS_COARSEST_LEVEL][b];
+  const double bytes = (double)exact->own->blocks.at[b].lanes.width * sizeof(double);
+  const int stored = data->edges.kernel && !data->edges.surface.polynomials ? TS_FORWARD : 0;
+  const double field = bytes * (double)ts_cell_nodes(level->n),
+               trace = bytes * (double)level->surface.count;
+  ts_expect_bytes(&exact->own->profile,
+                  (1 + has_f + stored + (data->diagonal ? 4 : 0)) * field + trace,
+                  field + 3 * trace);
+}
+
 void ts_take_exact_residual(const ts_exact_operator *exact, const ts_level *level, ts_vector u,
                             ts_vector f, double scale, ts_vector r) {
   ts_subdomain *own = exact->own;
   ts_enter_phase(&own->profile, TS_PHASE_EXACT, level->number);
-  for (int b = 0; b < own->blocks.count; b++)
+  for (int b = 0; b < own->blocks.count; b++) {
+    expect_balance(exact, level, b, f.of_block);
     ts_balance_block(exact, level, b, u.of_block[b].values,
                      f.of_block ? f.of_block[b].values : NULL, scale, r.of_block[b]);
+  }
   ts_place_surface_sums(exact, level, scale, r);
 }

@@ -108,6 +108,7 @@ typedef struct {
   ts_mca_table table;
   int widths;
   uint64_t memory_ports;
+  double fma_share; // of the code's instructions for the multipliers
   ts_cost of_kind[TS_OP_KINDS][TS_OP_WIDTHS], float_division[TS_OP_WIDTHS];
 } sources;
 
@@ -166,12 +167,37 @@ static ts_op_timing timing_of(const sources *s, const ts_costs *costs, ts_op_kin
   return is_reload ? timing : (ts_op_timing){2 * timing.latency, 2 * timing.cycles};
 }
 
+// What a store or a division has been measured to take from the multipliers, in turns of one port.
+static double turns_among_fmas(const sources *s, ts_op_kind kind, int width) {
+  return s->core->measured[kind][width].cycles *
+         __builtin_popcountll(s->of_kind[TS_OP_MUL][width].uses[0].ports);
+}
+
+// A store takes the register port of a third operand, which a plain multiplication does not need.
+static ts_cost cost_of_store(const sources *s, int width) {
+  ts_cost cost = {0};
+  const double turns = s->fma_share * turns_among_fmas(s, TS_OP_STORE_AMONG_FMAS, width);
+  if (turns > 0)
+    add_use(&cost, s->of_kind[TS_OP_MUL][width].uses[0].ports, turns);
+  return cost;
+}
+
+static double share_of_fmas(const ts_assembly *assembly) {
+  double fmas = 0, multiplications = 0;
+  for (int i = 0; i < assembly->count; i++) {
+    fmas += assembly->instructions[i].kind == TS_OP_FMA;
+    multiplications += assembly->instructions[i].kind == TS_OP_MUL;
+  }
+  return fmas > 0 ? fmas / (fmas + multiplications) : 0;
+}
+
 static ts_cost cost_of_kind(const sources *s, ts_op_timing timing, ts_op_kind kind, int width) {
   ts_cost cost = {.latency = timing.latency};
   if (kind == TS_OP_DIV) {
     add_use(&cost, 1 << TS_PORT_DIVIDER, timing.cycles);
     add_use(&cost, s->of_kind[TS_OP_MUL][width].uses[0].ports,
-            s->of_kind[TS_OP_MUL][width].uses[0].cycles);
+            fmax(s->of_kind[TS_OP_MUL][width].uses[0].cycles,
+                 turns_among_fmas(s, TS_OP_DIV_AMONG_FMAS, width)));
     return cost;
   }
   uint64_t ports = example_ports(s, kind, width);
@@ -195,6 +221,8 @@ static ts_cost cost_of_float_division(const sources *s, ts_op_timing timing, int
 
 static ts_cost cost_of_instruction(const sources *s, const ts_instruction *in,
                                    const ts_mca_row *form) {
+  if (in->kind == TS_OP_STORE && in->vector)
+    return cost_of_store(s, in->width);
   if (in->kind == TS_OP_MOVE || in->kind == TS_OP_LOAD || in->kind == TS_OP_STORE)
     return (ts_cost){0};
   if (in->kind == TS_OP_DIV && in->on_floats)
@@ -234,7 +262,8 @@ ts_status ts_costs_create(ts_arena *arena, const ts_core *core, const ts_assembl
                           ts_error *error) {
   sources s = {.core = core,
                .vendor = ts_known_core_named(core->llvm_cpu),
-               .widths = width_count(vector_bits)};
+               .widths = width_count(vector_bits),
+               .fma_share = share_of_fmas(assembly)};
   TS_TRY(ts_mca_table_parse(arena, answer, &s.table, error));
   const int examples = example_row(TS_OP_ADD, s.widths);
   if (s.table.row_count < examples)
