@@ -43,7 +43,8 @@ put_link() {
 # put_folder SOURCE TARGET
 put_folder() {
   (cd "$1" && find . -type f ! -name '.*') | while IFS= read -r file; do
-    put 644 "$1/$file" "$2/${file#./}"
+    case $file in *.sh) mode=755 ;; *) mode=644 ;; esac
+    put $mode "$1/$file" "$2/${file#./}"
   done
 }
 

@@ -1,5 +1,6 @@
 #include "full_solver/io/checkpoint.h"
 
+#include "base/file.h"
 #include "base/scramble.h"
 #include "full_solver/answers/nodes.h"
 
@@ -8,7 +9,6 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
-
 #include <unistd.h>
 
 // The file is made of 64-bit words, little-endian. These come first.
@@ -114,49 +114,53 @@ static ts_status pass_cells(transfer *t, pass_kind kind, ts_error *error) {
 static ts_status open_file(ts_arena *scratch, transfer *t, const char *name, int flags,
                            ts_error *error) {
   TS_NEW(scratch, t->words, ts_cell_nodes(t->level->n), error);
-  t->file = open(name, flags | O_CLOEXEC, 0666);
+  t->file = open(name, flags | O_NONBLOCK | O_CLOEXEC); // a pipe must not make it wait
   return t->file >= 0 ? TS_OK
                       : TS_FAIL(error, flags == O_RDONLY ? TS_BAD_INPUT : TS_FAILED,
                                 "cannot open %s: %s", t->path, strerror(errno));
 }
 
-static ts_status check_call(int result, const char *path, ts_error *error) {
-  return result == 0 ? TS_OK
-                     : TS_FAIL(error, TS_FAILED, "cannot write %s: %s", path, strerror(errno));
+static ts_status flush_file(const transfer *t, ts_error *error) {
+  return fsync(t->file) == 0
+             ? TS_OK
+             : TS_FAIL(error, TS_FAILED, "cannot write %s: %s", t->path, strerror(errno));
 }
 
-// Rank 0 makes the file, and the others join it.
-static ts_status write_file(ts_arena *scratch, transfer *t, const char *draft, ts_error *error) {
+static ts_status open_draft(ts_output *draft, const char *path, ts_error *error) {
+  TS_TRY(ts_output_open(draft, path, error));
+  return draft->temporary[0]
+             ? TS_OK
+             : TS_FAIL(error, TS_BAD_INPUT, "'%s' is a pipe or a device; save to a file", path);
+}
+
+// Rank 0 owns the draft, and all ranks write their cells into it.
+static ts_status write_file(ts_arena *scratch, transfer *t, ts_output *draft, ts_error *error) {
   const ts_world world = t->own->world;
   const bool first = world.rank == 0;
   uint64_t header[HEADER_WORDS];
   describe(t, header);
-  TS_TRY(ts_agree(world,
-                  first ? open_file(scratch, t, draft, O_WRONLY | O_CREAT | O_TRUNC, error) : TS_OK,
-                  error));
-  TS_TRY(ts_agree(world, first ? TS_OK : open_file(scratch, t, draft, O_WRONLY, error), error));
+  TS_TRY(ts_agree(world, first ? open_draft(draft, t->path, error) : TS_OK, error));
+  char name[PATH_MAX];
+  memcpy(name, draft->temporary, sizeof name);
+  MPI_Bcast(name, PATH_MAX, MPI_CHAR, 0, world.comm);
+  TS_TRY(ts_agree(world, open_file(scratch, t, name, O_WRONLY, error), error));
   TS_TRY(ts_agree(world, pass_cells(t, WRITE, error), error));
   header[VALUE_SUM] = sum_over_ranks(world, t->sum);
   TS_TRY(
       ts_agree(world, first ? move_words(t, true, header, HEADER_WORDS, 0, error) : TS_OK, error));
-  TS_TRY(ts_agree(world, check_call(fsync(t->file), t->path, error), error));
-  return ts_agree(world, first ? check_call(rename(draft, t->path), t->path, error) : TS_OK, error);
+  TS_TRY(ts_agree(world, flush_file(t, error), error));
+  return ts_agree(world, first ? ts_output_commit(draft, error) : TS_OK, error);
 }
 
 ts_status ts_checkpoint_save(const ts_subdomain *own, const ts_level *level, const char *path,
                              ts_error *error) {
   transfer t = {own, level, path, .file = -1};
   ts_arena scratch = {0};
-  const char *draft =
-      ts_arena_format(&scratch, "%s.%.0f.part", path, ts_world_max(own->world, getpid()));
-  ts_status status =
-      ts_agree(own->world, draft ? TS_OK : TS_FAIL(error, TS_FAILED, "out of memory"), error);
-  if (draft && status == TS_OK)
-    status = write_file(&scratch, &t, draft, error);
+  ts_output draft = {0};
+  const ts_status status = write_file(&scratch, &t, &draft, error);
   if (t.file >= 0)
     close(t.file);
-  if (draft && status != TS_OK && own->world.rank == 0)
-    unlink(draft);
+  ts_output_discard(&draft);
   ts_arena_release(&scratch);
   return status;
 }

@@ -1,6 +1,7 @@
 #include "full_solver/multigrid/iteration.h"
 
 #include "base/system.h"
+#include "full_solver/operators/bad_values.h"
 #include "full_solver/operators/fields.h"
 #include "full_solver/operators/operator.h"
 
@@ -88,12 +89,8 @@ static ts_status set_start(solve *s, ts_error *error) {
   } else {
     overstated = set_random_start(s);
   }
-  const bool finite = isfinite(ts_set_boundary_values(own, finest));
-  TS_TRY(ts_agree(
-      own->world,
-      finite ? TS_OK
-             : TS_FAIL(error, TS_BAD_INPUT, "the boundary values are not finite at every node"),
-      error));
+  if (!isfinite(ts_world_max(own->world, ts_set_boundary_values(own, finest))))
+    return ts_refuse_boundary_values(own, finest, error);
   s->iteration->residuals[0] =
       ts_residual_norm(own, finest, s->options->double_discretisation && s->first_exact <= 0);
   s->reference = s->iteration->residuals[0] / overstated;

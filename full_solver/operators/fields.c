@@ -1,6 +1,7 @@
 #include "full_solver/operators/fields.h"
 
 #include "base/scramble.h"
+#include "full_solver/operators/bad_values.h"
 #include "full_solver/operators/flux_faces.h"
 
 #include <math.h>
@@ -24,10 +25,9 @@ ts_status ts_set_source(const ts_subdomain *own, const ts_level *level, ts_field
                                          level->blocks[b].f));
     clear_spare_lanes(block, level->n, level->blocks[b].f);
   }
-  if (!isfinite(*size))
-    return ts_agree(own->world,
-                    TS_FAIL(error, TS_BAD_INPUT, "the source f is not finite at every node"),
-                    error);
+  if (!isfinite(ts_world_max(own->world, *size)))
+    return ts_refuse_field(own, level->n, source, "the source f is not finite at every node",
+                           error);
   return ts_add_boundary_fluxes(own, level, size, error);
 }
 
@@ -126,6 +126,6 @@ ts_status ts_error_norms(const ts_subdomain *own, const ts_level *level, ts_fiel
   norms->l2 = sqrt(ts_world_sum(own->world, sums.lumped_squares));
   norms->max = ts_world_max(own->world, sums.max);
   if (!isfinite(norms->rms))
-    return TS_FAIL(error, TS_BAD_INPUT, "the error is not finite at every node");
+    return ts_refuse_field(own, level->n, exact, "the error is not finite at every node", error);
   return TS_OK;
 }

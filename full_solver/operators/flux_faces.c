@@ -1,5 +1,7 @@
 #include "full_solver/operators/flux_faces.h"
 
+#include "full_solver/operators/bad_values.h"
+
 #include <math.h>
 
 enum { LONGEST_LINE = TS_MOST_INTERVALS + 1 };
@@ -85,42 +87,52 @@ bool ts_has_alpha(const ts_subdomain *own, int b) {
   return false;
 }
 
-// Returns the least value, as ts_add_face_integrals does; it is infinite if there are no faces.
-static double add_terms(const ts_subdomain *own, int b, int n, bool alpha, double *field) {
+static ts_status refuse_face(const ts_subdomain *own, int cell, int part, int n, ts_value_rule rule,
+                             ts_error *error) {
+  const ts_frame frame = ts_frame_of((ts_lanes){&own->geometry, &own->blocks.cells[cell], 1}, n);
+  face_line line = {0};
+  for (int t = 0; t <= n; t++) {
+    map_line(&frame, part, t, &line);
+    TS_TRY(ts_check_nodes(own, cell, n, rule, line.count, line.nodes, error));
+  }
+  return TS_FAIL(error, TS_BAD_INPUT, "%s", rule.complaint);
+}
+
+static ts_status add_terms(const ts_subdomain *own, int b, int n, bool alpha, double *field,
+                           bool *added, ts_error *error) {
   const ts_block *block = &own->blocks.at[b];
-  double least = INFINITY;
+  ts_value_rule rule = {.least = alpha ? 0 : -INFINITY,
+                        .complaint =
+                            alpha ? "the Robin coefficient alpha must be finite and not negative"
+                                  : "the flux on the boundary is not finite at every node"};
+  *added = false;
   for (int lane = 0; lane < block->cell_count; lane++)
     for (int part = ts_first_part[2]; part < TS_PARTS; part++) {
       const int cell = block->first_cell + lane;
-      const ts_field term = term_of(own, cell, part, alpha);
-      if (!term.evaluate)
+      rule.field = term_of(own, cell, part, alpha);
+      if (!rule.field.evaluate)
         continue;
-      const double lowest =
-          ts_add_face_integrals(own, cell, part, n, term, block->lanes.width, field + lane);
-      if (isnan(lowest))
-        return NAN;
-      least = fmin(least, lowest);
+      const double least =
+          ts_add_face_integrals(own, cell, part, n, rule.field, block->lanes.width, field + lane);
+      if (!(least >= rule.least))
+        return refuse_face(own, cell, part, n, rule, error);
+      *added = true;
     }
-  return least;
+  return TS_OK;
 }
 
 ts_status ts_add_alphas(const ts_subdomain *own, int block, int n, double *diagonal,
                         ts_error *error) {
-  const double least = add_terms(own, block, n, true, diagonal);
-  return least >= 0 ? TS_OK
-                    : TS_FAIL(error, TS_BAD_INPUT,
-                              "the Robin coefficient alpha must be finite and not negative, but "
-                              "it is %g at a node",
-                              least);
+  bool added;
+  return add_terms(own, block, n, true, diagonal, &added, error);
 }
 
 ts_status ts_add_fluxes(const ts_subdomain *own, int block, const ts_level *level, double *f,
                         double *largest, ts_error *error) {
   const int width = own->blocks.at[block].lanes.width;
-  const double least = add_terms(own, block, level->n, false, f);
-  if (isnan(least))
-    return TS_FAIL(error, TS_BAD_INPUT, "the flux on the boundary is not finite at every node");
-  for (ptrdiff_t at = 0; isfinite(least) && at < level->surface.count; at++)
+  bool added;
+  TS_TRY(add_terms(own, block, level->n, false, f, &added, error));
+  for (ptrdiff_t at = 0; added && at < level->surface.count; at++)
     *largest =
         fmax(*largest, ts_isa_kernels_of(own->settings.isa)
                            ->largest_size(f + (ptrdiff_t)level->surface.index[at] * width, width));

@@ -36,11 +36,17 @@ static void scalar_stencil(ts_stream_loop loop, char *u, char *f) {
   }
 }
 
-// As kernels/vector/page_prefetch.h does. A chunk is one page long.
-TS_INLINE void open_page_ahead(const char *here) {
-  const char *page = here - (uintptr_t)here % TS_STREAM_CHUNK + 3 * (ptrdiff_t)TS_STREAM_CHUNK;
-  __builtin_prefetch(page);
-  __builtin_prefetch(page + TS_CACHE_LINE);
+// As kernels/vector/page_prefetch.h does. A chunk is one page long. With one page at a time, Zen 5
+// drops the loop's own prefetches in some runs and not in others, which doubles its time.
+TS_INLINE void open_pages_ahead(const char *here) {
+  enum { PAGES_AT_ONCE = 32, PAGES_AHEAD = 3 };
+  if ((uintptr_t)here / TS_STREAM_CHUNK % PAGES_AT_ONCE)
+    return;
+  const char *first = here - (uintptr_t)here % TS_STREAM_CHUNK;
+  for (ptrdiff_t page = PAGES_AHEAD; page < PAGES_AHEAD + PAGES_AT_ONCE; page++) {
+    __builtin_prefetch(first + page * TS_STREAM_CHUNK);
+    __builtin_prefetch(first + page * TS_STREAM_CHUNK + TS_CACHE_LINE);
+  }
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the parameters are attributes and constraints
@@ -58,8 +64,8 @@ TS_INLINE void open_page_ahead(const char *here) {
   TARGET TS_INLINE void name##_stencil(ts_stream_loop loop, char *u, char *f) {                    \
     const ptrdiff_t rows[ROWS] = ROW_OFFSETS(loop);                                                \
     name##_vector extra[TS_FMAS_A_ROUND] = {0};                                                    \
-    open_page_ahead(f);                                                                            \
-    open_page_ahead(u + loop.plane);                                                               \
+    open_pages_ahead(f);                                                                           \
+    open_pages_ahead(u + loop.plane);                                                              \
     for (char *const end = u + TS_STREAM_CHUNK; u < end; u += BYTES, f += BYTES) {                 \
       __builtin_prefetch(f + PREFETCH_DISTANCE);                                                   \
       __builtin_prefetch(u + loop.plane + PREFETCH_DISTANCE);                                      \

@@ -3,6 +3,7 @@
 #include "tests/support/check.h"
 
 #include <stdio.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static twoscale_error error;
@@ -298,7 +299,8 @@ TEST(a_saved_solution_loads_on_other_ranks) {
   twoscale_solver *writer = solver_of(growth_setting(1));
   solve(writer);
   assert_ok(twoscale_save(writer, "all.solution", &error));
-  assert_fails(twoscale_save(writer, "no/folder", &error), TWOSCALE_FAILED, "no/folder");
+  assert_fails(twoscale_save(writer, "no/folder", &error), TWOSCALE_BAD_INPUT, "no/folder");
+  assert_fails(twoscale_save(writer, "/dev/null", &error), TWOSCALE_BAD_INPUT, "a device");
   twoscale_solver *reader =
       solver_of((setting){bar(1), 1, .problem.coefficient = rough, .alone = true});
   assert_ok(twoscale_load(reader, "all.solution", &error));
@@ -322,6 +324,26 @@ TEST(a_saved_solution_loads_on_other_ranks) {
   reader = solver_of(growth_setting(0));
   assert_fails(twoscale_load(reader, "all.solution", &error), TWOSCALE_BAD_INPUT, "at level 1");
   twoscale_destroy(reader);
+}
+
+TEST(saving_follows_a_link_and_keeps_the_permissions) {
+  twoscale_solver *solver = solver_of(growth_setting(0));
+  solve(solver);
+  const bool first = ts_solver_world(solver).rank == 0;
+  assert_ok(twoscale_save(solver, "kept.solution", &error));
+  if (first) {
+    assert_int_equal(truncate("kept.solution", 0), 0);
+    assert_int_equal(chmod("kept.solution", 0600), 0);
+    assert_int_equal(symlink("kept.solution", "link.solution"), 0);
+    assert_int_equal(mkfifo("pipe.solution", 0600), 0);
+  }
+  assert_ok(twoscale_save(solver, "link.solution", &error));
+  assert_ok(twoscale_load(solver, "kept.solution", &error));
+  struct stat about;
+  assert_int_equal(lstat("kept.solution", &about), 0);
+  assert_int_equal(about.st_mode & 0777, 0600);
+  assert_fails(twoscale_load(solver, "pipe.solution", &error), TWOSCALE_BAD_INPUT, "pipe.solution");
+  twoscale_destroy(solver);
 }
 
 static int stop_at_two(void *user, int step, double residual) {

@@ -77,6 +77,16 @@ test_the_table_and_a_slice() {
 
 refuses() { exits_with 2 "$1" twoscale solve "${BOXES[@]}" --level 0 "${@:2}"; }
 
+# Only the corner (0, 0, 0) is at fault.
+test_a_value_out_of_range_is_named_with_its_point() {
+  local pole='1/(x + y + z)' place='at (0, 0, 0)'
+  refuses "source f is not finite at every node: inf $place" --f "$pole"
+  refuses "boundary values are not finite at every node: inf $place" --dirichlet "$pole"
+  refuses "boundary is not finite at every node: inf $place" --robin 1 --neumann "$pole"
+  refuses "not negative: -0.01 $place" --robin 'x + y + z - 0.01'
+  refuses "error is not finite at every node: inf $place" --robin 1 --f 1 --exact "$pole"
+}
+
 test_mistakes_are_named() {
   refuses "--f: in the formula '2*w', at character 3: 'w' is unknown" --f 'left=2*w'
   refuses 'character 2: an assignment' --k 'x=1 ? 2 : 3'

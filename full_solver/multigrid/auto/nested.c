@@ -1,5 +1,6 @@
 #include "full_solver/multigrid/auto/nested.h"
 
+#include "full_solver/operators/bad_values.h"
 #include "full_solver/operators/fields.h"
 
 #include <math.h>
@@ -133,7 +134,7 @@ static ts_status prepare(ts_nested *nested, ts_krylov *krylov, ts_error *error) 
   const ts_level *finest = nested->stages[nested->stage_count - 1].level;
   const double boundary = ts_world_max(own->world, ts_set_boundary_values(own, finest));
   if (!isfinite(boundary))
-    return TS_FAIL(error, TS_BAD_INPUT, "the boundary values are not finite at every node");
+    return ts_refuse_boundary_values(own, finest, error);
   const double size = nested->load_size + boundary / nested->cycle.bundles.scale;
   *krylov = (ts_krylov){&nested->exact,
                         &nested->cycle,
