@@ -172,9 +172,9 @@ TEST(measured_timings_replace_those_of_llvm_mca) {
   assert_close(work_of(&machine, FOUR_TIMES("vaddsd %xmm2, %xmm1, %xmm0"), 1000).of[TS_WORK_CYCLES],
                2, 0.3);
   const char *mixed = FOUR_TIMES(
-      "vmovapd %xmm2, %xmm0\nvfmadd231sd %xmm2, %xmm1, %xmm0") "\nvmovsd %xmm2, -16(%rsp)";
+      "vmovapd %xmm2, %xmm0\nvfmadd231sd %xmm2, %xmm1, %xmm0") "\nvmovupd %xmm2, -16(%rsp)";
   const double before = work_of(&machine, mixed, 1000).of[TS_WORK_CYCLES];
-  machine.core.measured[TS_OP_STORE_AMONG_FMAS][0].cycles = 2;
+  machine.core.measured[TS_OP_STORE_AMONG_FMAS][1].cycles = 2;
   assert_true(before < 3);
   assert_close(work_of(&machine, mixed, 1000).of[TS_WORK_CYCLES], 4, 0.3);
 }
