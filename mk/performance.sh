@@ -1,14 +1,14 @@
 #!/bin/sh
-# Times the solver beside version 1 and the stream roof. The best round of each case counts.
+# Times the solver beside version 1 and the stream roof. The best run of each case counts.
 #
-#   ROUNDS   how often each case runs (4). With an even number, each side goes first as often.
+#   ROUNDS   how often each case has its turn (2). With an even number, each side goes first as often.
 #   SMALLER  so many levels below the real sizes, up to 3, to try the script (0)
 #   RELEASE  a program of version 1, in place of the one that is built from git history
 set -eu
 program=$1
 release_folder=$2
 release_commit=ba9a8f9
-rounds=${ROUNDS:-4}
+rounds=${ROUNDS:-2}
 smaller=${SMALLER:-0}
 release=${RELEASE:-}
 case $rounds in *[!0-9]* | 0*) echo "ROUNDS must be a positive number, not '$rounds'" >&2 && exit 2 ;; esac
@@ -37,16 +37,19 @@ fi
 [ -n "$release" ] || echo "There is no git history with commit $release_commit here, so the ratios to" \
   "version 1 are left out. RELEASE=PROGRAM names a build of it."
 
-# record CASE COMMAND...
+# record CASE COMMAND...: a hypervisor takes long to supply fresh pages, which would weigh most on
+# the shortest runs. So each runs twice in a row, and the second finds the memory of the first.
 record() {
   name=$1
   shift
-  "$@" --json >"$results/last" 2>"$results/errors" || {
-    echo "failed: $*" >&2
-    cat "$results/errors" >&2
-    exit 1
-  }
-  jq -c --arg name "$name" '{name: $name} + .' "$results/last" >>"$results/all"
+  for _ in first second; do
+    "$@" --json >"$results/last" 2>"$results/errors" || {
+      echo "failed: $*" >&2
+      cat "$results/errors" >&2
+      exit 1
+    }
+    jq -c --arg name "$name" '{name: $name} + .' "$results/last" >>"$results/all"
+  done
 }
 
 # ours CASE ARGUMENT... and old CASE ARGUMENT...
@@ -69,8 +72,7 @@ two_ranks() {
   record "$name" ${MPIRUN:-mpirun} -np 2 "$program" "$@"
 }
 
-# in_turn COMMAND...: a run finds the memory that the one before has just freed, which favours it.
-# So every other round takes the commands in reverse.
+# in_turn COMMAND...: every other round takes the commands in reverse, so that no side is always first.
 in_turn() {
   ordered=
   for command in "$@"; do
