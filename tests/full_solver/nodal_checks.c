@@ -407,6 +407,7 @@ int main(void) {
       cmocka_unit_test(a_load_and_a_start_give_the_same_solution),
       cmocka_unit_test(values_at_points_are_those_of_the_elements),
       cmocka_unit_test(a_saved_solution_loads_on_other_ranks),
+      cmocka_unit_test(saving_follows_a_link_and_keeps_the_permissions),
       cmocka_unit_test(one_ranks_callback_stops_all),
       cmocka_unit_test(an_equation_without_one_solution_is_refused),
   };

@@ -133,8 +133,6 @@ static ts_status prepare(ts_nested *nested, ts_krylov *krylov, ts_error *error) 
   const ts_difficulty *difficulty = &nested->difficulty;
   const ts_level *finest = nested->stages[nested->stage_count - 1].level;
   const double boundary = ts_world_max(own->world, ts_set_boundary_values(own, finest));
-  if (!isfinite(boundary))
-    return ts_refuse_boundary_values(own, finest, error);
   const double size = nested->load_size + boundary / nested->cycle.bundles.scale;
   *krylov = (ts_krylov){&nested->exact,
                         &nested->cycle,
@@ -143,7 +141,7 @@ static ts_status prepare(ts_nested *nested, ts_krylov *krylov, ts_error *error) 
                         ROUNDING_BOUND * difficulty->heaviest / difficulty->lightest *
                             pow(difficulty->worst_shape, -3),
                         ts_perfect_spectrum()};
-  return TS_OK;
+  return isfinite(boundary) ? TS_OK : ts_refuse_boundary_values(own, finest, error);
 }
 
 static ts_status conclude(const ts_nested *nested, ts_ending ending, ts_error *error) {
