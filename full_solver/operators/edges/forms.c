@@ -115,7 +115,8 @@ ts_status ts_settle_forms(ts_arena *scratch, ts_subdomain *own, const ts_edge_fi
                           const ts_cell_survey *surveys, bool keep, ts_forms *forms,
                           ts_error *error) {
   const int n = ts_intervals(own->settings.options.level);
-  *forms = (ts_forms){fitter, .difficulty = {0, INFINITY, 1, 1}};
+  *forms = (ts_forms){fitter,
+                      .difficulty = {.lightest = INFINITY, .worst_shape = 1, .hidden_contrast = 1}};
   ts_difficulty *difficulty = &forms->difficulty;
   scan s;
   TS_TRY(create_scan(scratch, n, &s, error));
