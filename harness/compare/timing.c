@@ -58,8 +58,11 @@ static ts_benchmark benchmark_of(const ts_comparison *c, const ts_compared_kerne
 // Keeps the best. That is sound if any run was undisturbed, since it is at least as fast as that.
 static ts_status improve(ts_measurement *best, const ts_benchmark *benchmark, ts_error *error) {
   ts_benchmark_result result;
+  const double sibling_before = ts_sibling_share();
   TS_TRY(ts_benchmark_run(benchmark, &result, error));
-  best->disturbed = result.disturbed && (best->disturbed || best->msups == 0);
+  const bool core_was_shared =
+      benchmark->threads == 1 && ts_loss_disturbs(fmax(sibling_before, ts_sibling_share()));
+  best->disturbed = (result.disturbed || core_was_shared) && (best->disturbed || best->msups == 0);
   if (result.kernels[0].msups > best->msups) {
     best->msups = result.kernels[0].msups;
     best->cycles_per_8 = result.kernels[0].cycles_per_8;
@@ -71,20 +74,24 @@ static ts_status time_levels(ts_comparison *c, const ts_progress *progress, int 
                              ts_error *error) {
   for (int place = 0; place < c->levels.count; place++)
     for (ts_compared_kernel *kernel = c->kernels; kernel < c->kernels + c->kernel_count; kernel++) {
+      if (round >= rounds && !kernel->cases[place].measured.disturbed)
+        continue;
       const ts_benchmark benchmark = benchmark_of(c, kernel, place, 1, 1);
       TS_TRY(improve(&kernel->cases[place].measured, &benchmark, error));
       const double level_done = (double)(kernel + 1 - c->kernels) / c->kernel_count;
-      ts_progress_update(progress, round + (place + level_done) / c->levels.count, rounds);
+      ts_progress_update(progress, fmin(rounds, round + (place + level_done) / c->levels.count),
+                         rounds);
     }
   return TS_OK;
 }
 
 // Rounds lie seconds apart, so that one disturbance does not spoil all samples of a case.
+// A case that was disturbed in each of them gets further ones.
 static ts_status time_cases(ts_comparison *c, ts_error *error) {
   const ts_progress progress = ts_progress_start("timing the kernels");
-  const int rounds = c->quick ? 2 : 3;
+  const int rounds = c->quick ? 2 : 3, most_rounds = c->quick ? rounds : 8;
   ts_status status = TS_OK;
-  for (int round = 0; round < rounds && status == TS_OK; round++) {
+  for (int round = 0; round < most_rounds && status == TS_OK; round++) {
     hwloc_bitmap_t before = ts_pin_for_round(c->topology, round);
     status = time_levels(c, &progress, round, rounds, error);
     ts_unpin_thread(c->topology, before);

@@ -38,6 +38,11 @@ enum { COPIES = 48, CHAIN = 240, FILLERS = 7, NEST = 128, RANDOM_LINES = 1 << 16
 #define AMONG(fma, text)                                                                           \
   ".rept 4\n.irp r,0,1,2,3,4,5,6,7,8,9,10,11\n" fma "\n.endr\n" text "\n.endr"
 
+// Twice COPIES loads after a store, which multiplications keep from retiring.
+#define INNER_RELOADS(store)                                                                       \
+  "vmovapd %%xmm14, %%xmm0\n.rept 16\n vmulsd %%xmm15, %%xmm0, %%xmm0\n.endr\n" store              \
+  ", 64(%1)\n.rept 96\n vmovss 68(%1), %%xmm1\n.endr"
+
 #define PAIR(name, FILL, text)                                                                     \
   LOOP(name##_latency, FILL, CHAINED(text)) LOOP(name##_rate, FILL, APART(text))
 
@@ -60,6 +65,7 @@ enum { COPIES = 48, CHAIN = 240, FILLERS = 7, NEST = 128, RANDOM_LINES = 1 << 16
        AMONG("vfmadd213" T " %%" R "14, %%" R "15, %%" R "\\r",                                    \
              "vdiv" T " %%" R "15, %%" R "14, %%" R "13"))                                         \
   LOOP(reload##bits, FILL, CHAINED(MOVE " %%" R "0, 64(%1)\n" MOVE " 64(%1), %%" R "0"))           \
+  LOOP(inner_reload##bits, FILL, INNER_RELOADS(MOVE " %%" R "15"))                                 \
   LOOP(blocked##bits, FILL, CHAINED(PART " %%xmm0, 64(%1)\n" MOVE " 64(%1), %%" R "0"))
 
 VECTOR_LOOPS(64, "ymm", "xmm", "sd", "vmovsd", "vmovss", "8", "vpermilpd")
@@ -101,6 +107,7 @@ typedef struct {
   [TS_OP_LOAD] = {NULL, load##bits}, [TS_OP_STORE] = {NULL, store##bits},                          \
   [TS_OP_SPLIT_LOAD] = {NULL, split_load##bits}, [TS_OP_SPLIT_STORE] = {NULL, split_store##bits},  \
   [TS_OP_RELOAD] = {reload##bits, NULL}, [TS_OP_BLOCKED_RELOAD] = {blocked##bits, NULL},           \
+  [TS_OP_INNER_RELOAD] = {NULL, inner_reload##bits},                                               \
   [TS_OP_STORE_AMONG_FMAS] = {NULL, store_among##bits},                                            \
   [TS_OP_DIV_AMONG_FMAS] = {NULL, div_among##bits}
 
@@ -135,7 +142,8 @@ struct ts_core_probe {
 static void time_loop(timed_loop *loop, ts_core_probe *probe, double count, ts_sample *sample) {
   if (!loop)
     return;
-  const long rounds = sample->seconds > 0 ? 1 + (long)(50e-6 / (sample->seconds * count)) : 20;
+  const long rounds =
+      sample->count ? 1 + (long)(50e-6 / (sample->readings[0].seconds * count)) : 20;
   loop(rounds, &probe->scratch);
   const double start = ts_seconds();
   loop(rounds, &probe->scratch);
@@ -191,8 +199,9 @@ static double within(double value, double least, double most) {
 }
 
 static double exit_cycles(const pattern *patterns, int p) {
-  const double trip = ts_sample_cycles(patterns[ONE_LONG].sample) / patterns[ONE_LONG].total;
-  return ts_sample_cycles(patterns[p].sample) - trip * patterns[p].total / patterns[p].count;
+  const double trip =
+      round(ts_sample_cycles(&patterns[ONE_LONG].sample) / patterns[ONE_LONG].total);
+  return ts_sample_cycles(&patterns[p].sample) - trip * patterns[p].total / patterns[p].count;
 }
 
 // Turns the time of multiply-adds with a store or a division among them into what that adds. Where
@@ -214,26 +223,28 @@ void ts_core_probe_finish(const ts_core_probe *probe, ts_machine *machine) {
     return;
   ts_core *core = &machine->core;
   // A vector load cannot feed its own address. It takes about so much longer than an integer's.
-  const double vector_load = ts_sample_cycles(probe->latency[0][TS_OP_INTEGER_LOAD]) + 3;
+  const double vector_load = ts_sample_cycles(&probe->latency[0][TS_OP_INTEGER_LOAD]) + 3;
   for (int w = 0; w < probe->widths; w++)
     for (ts_op_kind kind = 0; kind < TS_OP_KINDS; kind++) {
       const bool loads = kind == TS_OP_LOAD || kind == TS_OP_SPLIT_LOAD;
-      const double latency = loads ? vector_load : ts_sample_cycles(probe->latency[w][kind]);
-      const double cycles = pairs[w][kind].rate ? ts_sample_cycles(probe->rate[w][kind]) : latency;
+      const double latency = loads ? vector_load : ts_sample_cycles(&probe->latency[w][kind]);
+      const double cycles = pairs[w][kind].rate ? ts_sample_cycles(&probe->rate[w][kind]) : latency;
       if (cycles > 0)
         core->measured[kind][w] =
             (ts_op_timing){fmin(round(latency), 200), within(cycles, 0.01, 200)};
     }
-  for (int w = 0; w < probe->widths; w++)
+  for (int w = 0; w < probe->widths; w++) {
     subtract_fmas(core, w);
-  const double step = ts_sample_cycles(probe->latency[0][TS_OP_MUL]);
-  core->width = within(round(1 / ts_sample_cycles(probe->renaming)), 1, 32);
-  core->add_bypass = within(round(ts_sample_cycles(probe->add_then_mul) - step -
-                                  ts_sample_cycles(probe->latency[0][TS_OP_ADD])),
+    core->measured[TS_OP_INNER_RELOAD][w].cycles /= 2;
+  }
+  const double step = core->measured[TS_OP_MUL][0].latency;
+  core->width = within(round(1 / ts_sample_cycles(&probe->renaming)), 1, 32);
+  core->add_bypass = within(round(ts_sample_cycles(&probe->add_then_mul) - step -
+                                  ts_sample_cycles(&probe->latency[0][TS_OP_ADD])),
                             0, 10);
   core->scheduler =
-      (int)within(2 * CHAIN * (1 - ts_sample_cycles(probe->scheduler) / step), 16, CHAIN / 2.0);
-  core->window = (int)within((FILLERS + 1) * CHAIN * (1 - ts_sample_cycles(probe->window) / step),
+      (int)within(2 * CHAIN * (1 - ts_sample_cycles(&probe->scheduler) / step), 16, CHAIN / 2.0);
+  core->window = (int)within((FILLERS + 1) * CHAIN * (1 - ts_sample_cycles(&probe->window) / step),
                              core->scheduler, TS_MAX_WINDOW);
   core->branch_miss = within(exit_cycles(probe->patterns, RANDOM), 5, 100);
   // A share (1 - t / NEST)^2 of a tetrahedron's lines is longer than t.

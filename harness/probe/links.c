@@ -3,6 +3,8 @@
 #include "base/system.h"
 #include "harness/probe/sample.h"
 #include "harness/probe/streams.h"
+#include "harness/support/host/core_clock.h"
+#include "harness/support/host/disturbance.h"
 #include "models/ecm/calibration.h"
 
 #include <math.h>
@@ -10,7 +12,7 @@
 
 // Samples in memory go through one part of the buffer after the other, so none finds its data
 // cached.
-enum { MEMORY_PARTS = 4, LEAST_BYTES = 1 << 21, MAX_TRIALS = 48 };
+enum { MEMORY_PARTS = 4, LEAST_BYTES = 1 << 21, MAX_TRIALS = 64 };
 
 typedef struct {
   ts_stream_loop loop;
@@ -32,10 +34,14 @@ static char *next_part(ts_link_probe *probe) {
   return probe->start + ++probe->parts_used % MEMORY_PARTS * probe->bytes[TS_MEMORY];
 }
 
+static bool is_in_memory(const ts_link_probe *probe, const trial *t) {
+  return t->loop.bytes == probe->bytes[TS_MEMORY];
+}
+
 static void take_sample(ts_link_probe *probe, trial *t) {
   ts_stream_loop *loop = &t->loop;
   size_t laps = 1;
-  if (loop->bytes == probe->bytes[TS_MEMORY]) {
+  if (is_in_memory(probe, t)) {
     loop->start = next_part(probe);
   } else {
     laps += LEAST_BYTES / loop->bytes;
@@ -43,7 +49,9 @@ static void take_sample(ts_link_probe *probe, trial *t) {
   }
   const double start = ts_seconds();
   const size_t steps = ts_stream_run(loop, probe->vector_bits, laps);
-  ts_sample_end(&t->sample, start, (double)steps);
+  const double seconds = (ts_seconds() - start) / (double)steps, hertz = ts_core_hertz();
+  if (t->sample.count == 0 || ts_sibling_share() == 0)
+    ts_sample_add(&t->sample, seconds, hertz);
 }
 
 // Each load waits for the one before, and is on another page. The first pass puts the pages into
@@ -70,7 +78,8 @@ static void sample_latency(ts_link_probe *probe) {
 static void sample_trials(ts_link_probe *probe) {
   for (trial *t = probe->trials; t < probe->trials + probe->count; t++) {
     take_sample(probe, t);
-    *t->cycles = ts_sample_cycles(t->sample);
+    *t->cycles =
+        is_in_memory(probe, t) ? ts_sample_usual_cycles(&t->sample) : ts_sample_cycles(&t->sample);
   }
 }
 
@@ -121,43 +130,48 @@ static void add_plain(ts_link_probe *probe, ts_stream_timings *timings) {
 }
 
 // Rows stay in L1. The planes that are in use take so many bytes, and stay in `planes_in`.
-static void add_stencil(ts_link_probe *probe, ts_stream_kind kind, int work, ts_storage planes_in,
+static void add_stencil(ts_link_probe *probe, ts_stream_loop loop, ts_storage planes_in,
                         double bytes, ts_stream_timing *timing) {
   enum { ROW = 37 * TS_CACHE_LINE, SHORT_ROW = 17 * TS_CACHE_LINE, SHORT_PLANE = 3 * SHORT_ROW };
-  const int fresh = 2 + (kind == TS_STREAM_SCALAR_STENCIL ? work : 0);
+  const int fresh = 2 + loop.coefficients;
   *timing = (ts_stream_timing){
       .lines = {0, fresh + 2, planes_in == TS_L3 ? fresh + 2 : fresh, fresh}, .writes = true};
   const ptrdiff_t plane = (ptrdiff_t)bytes / (fresh + 2);
-  add_trial(probe, probe->bytes[TS_MEMORY],
-            (ts_stream_loop){kind, .row = ROW, .plane = plane / ROW * ROW + 2 * ROW, .work = work},
-            &timing->cycles);
-  add_trial(probe, (size_t)fresh * TS_STREAM_CHUNK,
-            (ts_stream_loop){kind, .row = SHORT_ROW, .plane = SHORT_PLANE, .work = work},
-            &timing->core);
+  loop.row = ROW;
+  loop.plane = plane / ROW * ROW + 2 * ROW;
+  add_trial(probe, probe->bytes[TS_MEMORY], loop, &timing->cycles);
+  loop.row = SHORT_ROW;
+  loop.plane = SHORT_PLANE;
+  add_trial(probe, (size_t)fresh * TS_STREAM_CHUNK, loop, &timing->core);
 }
 
-// The kernels for one cell leave prefetching to the hardware, and differ in the data that a node
-// takes. Those for a cell in each lane prefetch, and differ in their arithmetic.
-static const int coefficients[TS_STENCIL_LOOPS] = {0, 12, 20, 32, [TS_STENCIL_L3] = 0};
+// Loops that leave prefetching to the hardware, with more arithmetic and then with more data.
+static const ts_stream_loop scalar_loops[TS_STENCIL_LOOPS] = {
+    {.kind = TS_STREAM_SCALAR_STENCIL},
+    {TS_STREAM_SCALAR_STENCIL, .rounds = 1},
+    {TS_STREAM_SCALAR_STENCIL, .rounds = 3},
+    {TS_STREAM_SCALAR_STENCIL, .coefficients = 20},
+    {TS_STREAM_SCALAR_STENCIL, .coefficients = 32},
+    [TS_STENCIL_L3] = {.kind = TS_STREAM_SCALAR_STENCIL},
+    {TS_STREAM_SCALAR_STENCIL, .rounds = 1}};
 
 static void add_stencils(ts_link_probe *probe, double memory_cycles) {
   // In multiples of the time that plain reading from memory takes.
-  static const double arithmetic[TS_STENCIL_LOOPS] = {0.8, 1.3, 2.2, 4, [TS_STENCIL_L3] = 2.2};
+  static const double arithmetic[TS_STENCIL_LOOPS] = {0,  0.8, 1.3, 2.2, 4, [TS_STENCIL_L3] = 0,
+                                                      2.2};
   const double round_cycles = TS_FMAS_A_ROUND / 2.0 * 8 * TS_CACHE_LINE / probe->vector_bits;
   ts_stream_timings *timings = &probe->timings;
   timings->far_bytes = (double)probe->bytes[TS_L3];
   timings->near_bytes = fmin(timings->far_bytes, 5.0 * (double)probe->bytes[TS_L2]);
-  for (int s = 0; s < TS_STENCIL_L3 + (probe->bytes[TS_L3] > 0); s++) {
-    const ts_storage planes_in = s == TS_STENCIL_L3 ? TS_L3 : TS_L2;
+  for (int s = 0; s < (probe->bytes[TS_L3] > 0 ? TS_STENCIL_LOOPS : TS_STENCIL_L3); s++) {
+    const ts_storage planes_in = s >= TS_STENCIL_L3 ? TS_L3 : TS_L2;
     const double bytes = planes_in == TS_L3 ? timings->near_bytes : (double)probe->bytes[TS_L2] / 2;
     const int rounds = (int)round(arithmetic[s] * memory_cycles / round_cycles);
-    add_stencil(probe, TS_STREAM_SCALAR_STENCIL, coefficients[s], planes_in, bytes,
-                &timings->stencils[TS_HARDWARE][s]);
-    add_stencil(probe, TS_STREAM_VECTOR_STENCIL, rounds, planes_in, bytes,
-                &timings->stencils[TS_SOFTWARE][s]);
-    if (planes_in == TS_L3 && timings->far_bytes > 2 * bytes)
-      add_stencil(probe, TS_STREAM_VECTOR_STENCIL, rounds, planes_in, timings->far_bytes,
-                  &timings->far_stencil);
+    const ts_stream_loop vector_loop = {TS_STREAM_VECTOR_STENCIL, .rounds = rounds};
+    add_stencil(probe, scalar_loops[s], planes_in, bytes, &timings->stencils[TS_HARDWARE][s]);
+    add_stencil(probe, vector_loop, planes_in, bytes, &timings->stencils[TS_SOFTWARE][s]);
+    if (s == TS_STENCIL_L3 && timings->far_bytes > 2 * bytes)
+      add_stencil(probe, vector_loop, planes_in, timings->far_bytes, &timings->far_stencil);
   }
 }
 
@@ -201,11 +215,11 @@ void ts_link_probe_finish(ts_link_probe *probe, ts_machine *machine) {
   }
   for (int s = 0; s < TS_STENCIL_LOOPS; s++) {
     timings->stencils[TS_HARDWARE][s].load_cycles =
-        (TS_STENCIL_LOADS + coefficients[s]) * load_cycles(machine, 64);
+        (TS_STENCIL_LOADS + scalar_loops[s].coefficients) * load_cycles(machine, 64);
     timings->stencils[TS_SOFTWARE][s].load_cycles = TS_STENCIL_LOADS * vector_line;
   }
   const double streamed = 3 * TS_CACHE_LINE * machine->hertz / timings->updates[TS_MEMORY].cycles;
   machine->bandwidth[0] = fmax(machine->bandwidth[0], streamed);
-  machine->memory_latency = ts_sample_cycles(probe->latency);
+  machine->memory_latency = ts_sample_usual_cycles(&probe->latency);
   ts_calibrate_links(timings, machine);
 }

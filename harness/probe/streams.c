@@ -18,8 +18,26 @@ typedef void chunk_loop(ts_stream_loop loop, char *u, char *f);
         (loop).row - (loop).plane                                                                  \
   }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a constraint cannot have them
+#define ROUNDS_OF_WORK(loop, sums, value, REGISTER)                                                \
+  for (int round = 0; round < (loop).rounds; round++) {                                            \
+    TS_UNROLL                                                                                      \
+    for (int e = 0; e < TS_FMAS_A_ROUND; e++) {                                                    \
+      sums[e] += value * value;                                                                    \
+      __asm__ volatile("" : "+" REGISTER(sums[e]), "+" REGISTER(value));                           \
+    }                                                                                              \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
+
+#ifdef __x86_64__
+#define SCALAR_REGISTER "x"
+#else
+#define SCALAR_REGISTER "w"
+#endif
+
 static void scalar_stencil(ts_stream_loop loop, char *u, char *f) {
   const ptrdiff_t rows[ROWS] = ROW_OFFSETS(loop);
+  double extra[TS_FMAS_A_ROUND] = {0};
   for (char *const end = u + TS_STREAM_CHUNK; u < end; u += sizeof(double)) {
     double here = AT(double, f), next = 0, weights[2] = {1, 1};
     f += sizeof(double);
@@ -28,11 +46,13 @@ static void scalar_stencil(ts_stream_loop loop, char *u, char *f) {
       here += AT(double, u + rows[r]);
       next += AT(double, u + rows[r] + sizeof(double));
     }
-    _Pragma("GCC unroll 1") for (int w = 0; w < loop.work; w += 4, f += 4 * sizeof(double)) {
+    _Pragma("GCC unroll 1") for (int w = 0; w < loop.coefficients;
+                                 w += 4, f += 4 * sizeof(double)) {
       weights[0] += AT(double, f) * AT(double, f + sizeof(double));
       weights[1] += AT(double, f + 2 * sizeof(double)) * AT(double, f + 3 * sizeof(double));
     }
     AT(double, u) = here * weights[0] + next * weights[1];
+    ROUNDS_OF_WORK(loop, extra, here, SCALAR_REGISTER);
   }
 }
 
@@ -76,13 +96,7 @@ TS_INLINE void open_pages_ahead(const char *here) {
         next += AT(name##_vector, u + rows[r] + BYTES);                                            \
       }                                                                                            \
       AT(name##_vector, u) = here += next;                                                         \
-      for (int round = 0; round < loop.work; round++) {                                            \
-        TS_UNROLL                                                                                  \
-        for (int e = 0; e < TS_FMAS_A_ROUND; e++) {                                                \
-          extra[e] += here * here;                                                                 \
-          __asm__ volatile("" : "+" REGISTER(extra[e]), "+" REGISTER(here));                       \
-        }                                                                                          \
-      }                                                                                            \
+      ROUNDS_OF_WORK(loop, extra, here, REGISTER);                                                 \
     }                                                                                              \
   }                                                                                                \
   TARGET static void name(ts_stream_loop loop, char *u, char *f) {                                 \
@@ -109,7 +123,7 @@ size_t ts_stream_run(const ts_stream_loop *loop, int vector_bits, size_t laps) {
   enum { SKEW = 9 * TS_CACHE_LINE }; // keeps the arrays out of each other's cache sets
   const bool is_scalar = loop->kind == TS_STREAM_SCALAR_STENCIL;
   chunk_loop *const run = is_scalar ? scalar_stencil : loops[vector_bits / 256];
-  const size_t f_width = 1 + (size_t)(is_scalar ? loop->work : 0);
+  const size_t f_width = 1 + (size_t)(is_scalar ? loop->coefficients : 0);
   const size_t u_bytes = loop->bytes / (1 + f_width) / TS_STREAM_CHUNK * TS_STREAM_CHUNK;
   for (size_t lap = 0; lap < laps; lap++)
     for (size_t place = 0; place < u_bytes; place += TS_STREAM_CHUNK)

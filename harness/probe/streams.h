@@ -10,8 +10,8 @@ typedef enum {
   TS_STREAM_READ,   // loads two arrays
   TS_STREAM_UPDATE, // and stores to the first
   // These two also load the first array's neighbours in the next rows and planes of a box.
-  TS_STREAM_SCALAR_STENCIL, // its second array has `work` more values a node, a multiple of 4
-  TS_STREAM_VECTOR_STENCIL, // with software prefetches, and `work` rounds of multiply-adds
+  TS_STREAM_SCALAR_STENCIL,
+  TS_STREAM_VECTOR_STENCIL, // with software prefetches
 } ts_stream_kind;
 
 typedef struct {
@@ -21,7 +21,8 @@ typedef struct {
   char *start;
   size_t bytes;
   ptrdiff_t row, plane; // bytes
-  int work;
+  int rounds;           // of multiply-adds, for each node of a stencil
+  int coefficients;     // more values a node in the scalar stencil's second array, a multiple of 4
 } ts_stream_loop;
 
 // Goes through the arrays so many times, with vectors of so many bits. Returns the steps taken.

@@ -23,7 +23,7 @@ static void solve_rate(ts_machine *machine, const ts_stream_timing *stream, doub
   double low = 0.05, high = 4 * TS_CACHE_LINE;
   while (high > 1.0001 * low) {
     *rate = *twin = sqrt(low * high);
-    const double cycles = ts_stream_predict(machine, (ts_stalls){0, INFINITY}, stream);
+    const double cycles = ts_stream_predict(machine, TS_NO_STALLS, stream);
     if (cycles > stream->cycles)
       low = *rate;
     else
@@ -65,17 +65,18 @@ static double fit_stalls(const ts_machine *machine, const ts_stream_timing *sten
                          ts_stalls *best) {
   static const double exponents[] = {32,  16,  12, 8,   6,   5,   4,   3.5, 3,
                                      2.6, 2.3, 2,  1.8, 1.6, 1.4, 1.2, 1};
-  enum { PENALTIES = 100 };
+  enum { PENALTIES = 100, HALTS = 25 };
   double least = INFINITY;
   for (int e = 0; e < TS_COUNT(exponents); e++)
-    for (int p = 0; p < PENALTIES; p++) {
-      const ts_stalls stalls = {0.2 * p, exponents[e]};
-      const double misfit = misfit_of(machine, stalls, stencils);
-      if (misfit < least) {
-        least = misfit;
-        *best = stalls;
+    for (int p = 0; p < PENALTIES; p++)
+      for (int h = 0; h < HALTS; h++) {
+        const ts_stalls stalls = {0.2 * p, exponents[e], 0.2 * h};
+        const double misfit = misfit_of(machine, stalls, stencils);
+        if (misfit < least) {
+          least = misfit;
+          *best = stalls;
+        }
       }
-    }
   return least;
 }
 
@@ -150,6 +151,6 @@ void ts_calibrate_saturation(ts_machine *machine) {
 
 double ts_core_bandwidth(const ts_machine *machine) {
   const ts_stream_timing update = {.lines = {0, 2, 2, 2}, .writes = true};
-  const double cycles = ts_stream_predict(machine, (ts_stalls){0, INFINITY}, &update);
+  const double cycles = ts_stream_predict(machine, TS_NO_STALLS, &update);
   return fmin(3 * TS_CACHE_LINE * machine->hertz / cycles, ts_machine_bandwidth(machine, 1));
 }

@@ -12,8 +12,9 @@ typedef struct {
   double cycles;                // 0 where the machine lacks the level
 } ts_stream_timing;
 
-// A stencil in memory, with ever more work. The last loop has its planes in L3, not in L2.
-enum { TS_STENCIL_L3 = 4, TS_STENCIL_LOOPS };
+// A stencil in memory, with ever more work. From TS_STENCIL_L3 on, the loops have their planes in
+// L3, not in L2, and start again with the least work.
+enum { TS_STENCIL_L3 = 5, TS_STENCIL_LOOPS = 7 };
 
 // Arrays of so many times the size of L2, which it holds in part.
 static const double ts_overflow_sizes[] = {0.7, 1, 1.2, 1.45, 1.75, 2.5};
@@ -22,7 +23,7 @@ typedef struct {
   double overflowing_reads[TS_COUNT(ts_overflow_sizes)]; // cycles of a step, or 0
   ts_stream_timing reads[TS_STORAGE_LEVELS], updates[TS_STORAGE_LEVELS];
   ts_stream_timing stencils[TS_PREFETCHERS][TS_STENCIL_LOOPS];
-  // The last of those with prefetches again, with larger planes; and both loops' distances of
+  // The first in L3 with prefetches again, with larger planes; and both loops' distances of
   // reuse.
   ts_stream_timing far_stencil;
   double near_bytes, far_bytes;

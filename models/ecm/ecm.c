@@ -40,6 +40,11 @@ double ts_ecm_combine(const ts_machine *machine, double exponent, double core,
   return fmax(overlapped, norm(in_l1, TS_COUNT(in_l1), exponent));
 }
 
+// The time for which the core stands still, however much work it has.
+static double halted_cycles(ts_stalls stalls, const ts_transfers *bytes) {
+  return stalls.halt * (bytes->load[TS_MEMORY] + bytes->gaps) / TS_CACHE_LINE;
+}
+
 double ts_ecm_cycles(const ts_machine *machine, ts_stalls stalls, double core,
                      const ts_transfers *bytes, double transfer[TS_STORAGE_LEVELS]) {
   for (ts_storage level = TS_L2; level < TS_STORAGE_LEVELS; level++)
@@ -49,10 +54,10 @@ double ts_ecm_cycles(const ts_machine *machine, ts_stalls stalls, double core,
   const double from_memory = bytes->load[TS_MEMORY];
   const double from_l3 =
       fmax(0, bytes->load[TS_L3] - (machine->levels[TS_L3].victim ? 0 : from_memory));
-  transfer[TS_L3] +=
-      (stalls.penalty * from_l3 + machine->far_reuse.penalty * bytes->far) / TS_CACHE_LINE;
+  transfer[TS_L3] += stalls.penalty * from_l3 / TS_CACHE_LINE;
   transfer[TS_MEMORY] += stalls.penalty * (from_memory + bytes->gaps) / TS_CACHE_LINE;
-  return ts_ecm_combine(machine, stalls.exponent, core, transfer);
+  return ts_ecm_combine(machine, stalls.exponent, core + halted_cycles(stalls, bytes), transfer) +
+         machine->far_reuse.penalty * bytes->far / TS_CACHE_LINE;
 }
 
 typedef struct {
@@ -106,7 +111,8 @@ static double l1_cycles(const problem *p, const ts_work *work) {
 static ts_stalls stalls_of(const ts_machine *machine, double prefetched) {
   const ts_stalls with = machine->stalls[TS_SOFTWARE], without = machine->stalls[TS_HARDWARE];
   return (ts_stalls){prefetched * with.penalty + (1 - prefetched) * without.penalty,
-                     1 / (prefetched / with.exponent + (1 - prefetched) / without.exponent)};
+                     1 / (prefetched / with.exponent + (1 - prefetched) / without.exponent),
+                     prefetched * with.halt + (1 - prefetched) * without.halt};
 }
 
 // Returns the cycles of one line, and adds its terms to the sums so many times.
@@ -151,8 +157,8 @@ static void add_line(const problem *p, const ts_walk *walk, const ts_transfers *
   const ts_work *loops = ts_in_core_line(p->in_core, walk);
   const double prefetched = prefetched_share(p, loops, streams);
   const ts_stalls stalls = stalls_of(p->machine, prefetched);
-  if (ecm->exponent == 0) // the first line is the longest
-    ecm->exponent = stalls.exponent;
+  if (ecm->stalls.exponent == 0) // the first line is the longest
+    ecm->stalls = stalls;
   ts_work line_work = {0};
   ts_transfers line_bytes = {0};
   double cycles[TS_MAX_LOOPS] = {0}, sum = 0;
@@ -250,7 +256,7 @@ static void sum_lines(const problem *p, ts_walk walk, ts_layers *layers, ts_ecm 
   }
   finish_terms(p, 8 / updates, &ecm->total);
   ecm->total.name = "all";
-  ecm->core = core_cycles(p, &ecm->total.work);
+  ecm->core = core_cycles(p, &ecm->total.work) + halted_cycles(ecm->stalls, &ecm->total.bytes);
   ecm->msups = 8e-6 * p->machine->hertz / ecm->total.cycles;
 }
 

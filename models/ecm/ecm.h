@@ -22,7 +22,8 @@ typedef struct {
   double
       planes_held[TS_MEMORY]; // the share of the planes whose layer condition holds in each cache
   double longest_reuse;       // bytes
-  double core, exponent;      // what ts_ecm_combine takes for the total
+  ts_stalls stalls;           // of the longest line
+  double core;                // what ts_ecm_combine takes for the total
 } ts_ecm;
 
 // Of one core, while so many cores of its domain run so many threads each.

@@ -39,13 +39,13 @@ static double msups_of_each(const ts_machine *machine, const ts_ecm *ecm, int co
   if (isinf(machine->saturation) || busy == 0)
     return ecm->msups;
   const double *transfer = ecm->total.transfer;
-  const double data = ts_ecm_combine(machine, ecm->exponent, 0, transfer);
+  const double data = ts_ecm_combine(machine, ecm->stalls.exponent, 0, transfer);
   const double slower = ts_shared_cycles(data, busy, cores, machine->saturation) / data;
   double delayed[TS_STORAGE_LEVELS];
   for (ts_storage level = 0; level < TS_STORAGE_LEVELS; level++)
     delayed[level] = slower * transfer[level];
-  const double wait = ts_ecm_combine(machine, ecm->exponent, ecm->core, delayed) -
-                      ts_ecm_combine(machine, ecm->exponent, ecm->core, transfer);
+  const double wait = ts_ecm_combine(machine, ecm->stalls.exponent, ecm->core, delayed) -
+                      ts_ecm_combine(machine, ecm->stalls.exponent, ecm->core, transfer);
   return 8e-6 * machine->hertz / (ecm->total.cycles + wait);
 }
 

@@ -18,6 +18,7 @@ const char *const ts_op_names[] = {"add",
                                    "split_store",
                                    "reload",
                                    "blocked_reload",
+                                   "inner_reload",
                                    "store_among_fmas",
                                    "div_among_fmas",
                                    "integer",
@@ -36,7 +37,7 @@ ts_machine ts_machine_defaults(void) {
       .core_threads = 1,
       .core =
           {.width = 4, .window = 192, .scheduler = 60, .predicted_trips = 64, .branch_miss = 16},
-      .stalls = {{0, INFINITY}, {0, INFINITY}},
+      .stalls = {TS_NO_STALLS, TS_NO_STALLS},
       .eviction_cost = 1,
       .saturation = INFINITY,
   };

@@ -39,6 +39,7 @@ typedef enum {
   TS_OP_SPLIT_STORE,
   TS_OP_RELOAD,           // a store and a load of the same bytes
   TS_OP_BLOCKED_RELOAD,   // a load of more than was stored, which cannot be forwarded
+  TS_OP_INNER_RELOAD,     // from within a wider store that is still under way, not from its start
   TS_OP_STORE_AMONG_FMAS, // the time that it takes from the multipliers
   TS_OP_DIV_AMONG_FMAS,   // likewise
   TS_OP_INTEGER,
@@ -92,11 +93,13 @@ typedef enum { TS_HARDWARE, TS_SOFTWARE, TS_PREFETCHERS } ts_prefetcher;
 typedef struct {
   double penalty;  // cycles for each cache line that L2 has to fetch
   double exponent; // terms that overlap add up like a vector's norm; infinity for their maximum
+  double halt;     // cycles for which each line from memory stops the core, as a page walk does
 } ts_stalls;
+#define TS_NO_STALLS ((ts_stalls){.exponent = INFINITY})
 extern const char *const ts_prefetcher_keys[TS_PREFETCHERS];
 
 // A line from L3 costs more the more has been touched since its last use, as the TLB loses its
-// page.
+// page. That stops the core and the link alike.
 typedef struct {
   double from, to; // bytes, between which the cost rises from nothing to all
   double penalty;  // cycles a line

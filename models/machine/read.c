@@ -157,6 +157,7 @@ static ts_status read_stalls(const ts_yaml *node, ts_stalls *stalls, ts_error *e
   const ts_yaml_field fields[] = {
       {"penalty", .real = &stalls->penalty, .max = 1e4},
       {"exponent", .real = &stalls->exponent, .min = 1, .max = 64},
+      {"halt", .real = &stalls->halt, .max = 1e4},
   };
   return node ? ts_yaml_read(node, fields, TS_COUNT(fields), error) : TS_OK;
 }

@@ -73,6 +73,13 @@ static void write_level(const ts_machine *machine, ts_storage which, FILE *strea
           truth(level->overlaps));
 }
 
+static void write_stalls(const char *key, ts_stalls stalls, FILE *stream) {
+  fprintf(stream, "%s: {penalty: %.3g, exponent: %.3g", key, stalls.penalty, stalls.exponent);
+  if (stalls.halt > 0)
+    fprintf(stream, ", halt: %.3g", stalls.halt);
+  fputs("}\n", stream);
+}
+
 void ts_machine_write(const ts_machine *machine, FILE *stream) {
   fprintf(stream, "format: twoscale-machine\nversion: %d\n", TS_MACHINE_VERSION);
   write_text(stream, "name", machine->name);
@@ -90,8 +97,7 @@ void ts_machine_write(const ts_machine *machine, FILE *stream) {
       write_level(machine, level, stream);
   for (ts_prefetcher p = 0; p < TS_PREFETCHERS; p++)
     if (isfinite(machine->stalls[p].exponent))
-      fprintf(stream, "%s: {penalty: %.3g, exponent: %.3g}\n", ts_prefetcher_keys[p],
-              machine->stalls[p].penalty, machine->stalls[p].exponent);
+      write_stalls(ts_prefetcher_keys[p], machine->stalls[p], stream);
   for (int c = 0; c < machine->carried_count; c++) {
     fputs(c ? "  " : "carried_over:\n  ", stream);
     write_text(stream, machine->carried[c].key, machine->carried[c].from);

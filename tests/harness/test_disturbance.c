@@ -1,4 +1,5 @@
 // The machine may be busy, which only ever adds to a lost share.
+#include "harness/probe/sample.h"
 #include "harness/support/host/disturbance.h"
 #include "tests/support/check.h"
 
@@ -46,12 +47,23 @@ TEST(the_limit_is_a_tenth_unless_it_is_set) {
   assert_false(ts_loss_disturbs(1));
 }
 
+TEST(a_sample_is_its_fastest_readings_each_at_its_own_clock) {
+  ts_sample sample = {0};
+  assert_close(ts_sample_cycles(&sample), 0, 0);
+  // More than it keeps, with a slow reading first and one wrong reading of the clock.
+  for (int reading = 200; reading >= 1; reading--)
+    ts_sample_add(&sample, 100 + reading, reading == 1 ? 1 : 2);
+  assert_close(ts_sample_cycles(&sample), 2 * 102, 0);
+  assert_close(ts_sample_usual_cycles(&sample), 2 * (100 + TS_MOST_READINGS / 4 + 1), 0);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_thread_that_does_not_run_loses_its_time),
       cmocka_unit_test(a_thread_that_runs_is_credited),
       cmocka_unit_test(steal_is_the_eighth_column_of_the_processors_own_line),
       cmocka_unit_test(stolen_time_is_lost_even_where_the_thread_seems_to_run),
+      cmocka_unit_test(a_sample_is_its_fastest_readings_each_at_its_own_clock),
       cmocka_unit_test(the_limit_is_a_tenth_unless_it_is_set),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

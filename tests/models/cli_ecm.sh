@@ -94,6 +94,16 @@ test_stalls_cost_their_penalty_for_each_line_that_l2_fetches() {
   json_holds out.json '.loops[0] | [.l2, .l3, .memory, .cycles_per_8] == [6, 9, 7, 22]'
 }
 
+test_a_halt_adds_to_the_core_for_each_line_from_memory() {
+  own_machine 'memory: {bandwidth: 32 GB/s}' 'stalls: {halt: 5}'
+  own_kernel 'loops: [{name: a, core: 100}]' 'streams: [{name: a, from: memory}, {name: b, from: l3}]'
+  predict machine.yml own.yml
+  json_holds out.json '.cycles_per_8 | near(105; 1e-9)'
+  own_kernel 'loops: [{name: a, core: 1}]' 'streams: [{name: a, from: memory}, {name: b, from: l3}]'
+  predict machine.yml own.yml
+  json_holds out.json '.cycles_per_8 | near(10; 1e-9)'
+}
+
 test_a_long_jump_to_the_next_plane_waits_for_memory() {
   own_kernel 'lanes: 8' 'loops: [{name: a, core: 100}]' 'streams: [{name: u}]'
   own_machine 'memory: {bandwidth: 32 GB/s, latency: 1000 cy}'

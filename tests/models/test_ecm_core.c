@@ -172,11 +172,21 @@ TEST(measured_timings_replace_those_of_llvm_mca) {
   assert_close(work_of(&machine, FOUR_TIMES("vaddsd %xmm2, %xmm1, %xmm0"), 1000).of[TS_WORK_CYCLES],
                2, 0.3);
   const char *mixed = FOUR_TIMES(
-      "vmovapd %xmm2, %xmm0\nvfmadd231sd %xmm2, %xmm1, %xmm0") "\nvmovupd %xmm2, -16(%rsp)";
+      "vmovapd %xmm2, %xmm0\nvfmadd231sd %xmm2, %xmm1, %xmm0") "\nvmovsd %xmm2, -16(%rsp)";
   const double before = work_of(&machine, mixed, 1000).of[TS_WORK_CYCLES];
-  machine.core.measured[TS_OP_STORE_AMONG_FMAS][1].cycles = 2;
+  machine.core.measured[TS_OP_STORE_AMONG_FMAS][0].cycles = 2;
   assert_true(before < 3);
   assert_close(work_of(&machine, mixed, 1000).of[TS_WORK_CYCLES], 4, 0.3);
+}
+
+TEST(only_a_load_from_within_a_recent_store_has_that_throughput) {
+  ts_machine machine = haswell();
+  machine.core.measured[TS_OP_INNER_RELOAD][2].cycles = 1.5;
+#define STORE_THEN_LOADS(offset)                                                                   \
+  "vmovupd %ymm1, (%rsi)\n" FOUR_TIMES("vmovsd " offset "(%rsi), %xmm0")
+  assert_close(work_of(&machine, STORE_THEN_LOADS("8"), 1000).of[TS_WORK_CYCLES], 6, 0.3);
+  assert_close(work_of(&machine, STORE_THEN_LOADS("0"), 1000).of[TS_WORK_CYCLES], 2, 0.3);
+  assert_close(work_of(&machine, STORE_THEN_LOADS("32"), 1000).of[TS_WORK_CYCLES], 2, 0.3);
 }
 
 // llvm-mca 19 has each of these wrong.
@@ -220,6 +230,7 @@ int main(void) {
       cmocka_unit_test(what_cannot_be_followed_is_refused),
       cmocka_unit_test(loops_take_as_long_as_their_bottleneck),
       cmocka_unit_test(measured_timings_replace_those_of_llvm_mca),
+      cmocka_unit_test(only_a_load_from_within_a_recent_store_has_that_throughput),
       cmocka_unit_test(throughputs_are_the_vendors),
       cmocka_unit_test(only_long_loops_mispredict_their_exit),
   };

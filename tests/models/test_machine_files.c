@@ -139,7 +139,8 @@ static const char every_field[] =
     "  victim: true, ramp: [0.2, 1], far_from: 2 MiB, far_to: 7 MiB, far_penalty: 3.5}\n"
     "memory: {bandwidth: [10 GB/s, 18 GB/s], latency: 300 cy, load: 6 B/cy, store: 20 GB/s,\n"
     "  duplex: full, overlaps: true, eviction_cost: 1.5, saturation: 3}\n"
-    "stalls: {penalty: 12, exponent: 2}\nstalls_with_prefetches: {penalty: 3, exponent: 8}\n"
+    "stalls: {penalty: 12, exponent: 2, halt: 1}\n"
+    "stalls_with_prefetches: {penalty: 3, exponent: 8, halt: 2.5}\n"
     "carried_over: {l2.load: zen2}\n"
     "kernels: [{name: batched, isa: avx2, checksum: 7, cycles: 41.5}]\n";
 
@@ -271,16 +272,14 @@ static ts_stream_timings timings_of(const ts_machine *machine) {
       *s = (ts_stream_timing){1, .writes = writes, .core = 2};
       for (ts_storage link = TS_L2; link <= level; link++)
         s->lines[link] = 2;
-      s->cycles = ts_stream_predict(machine, (ts_stalls){0, INFINITY}, s);
+      s->cycles = ts_stream_predict(machine, TS_NO_STALLS, s);
     }
 
   for (int v = 0; v < 2; v++)
     for (int l = 0; l < TS_STENCIL_LOOPS; l++) {
       ts_stream_timing *s = &t.stencils[v][l];
-      *s = (ts_stream_timing){7.5,
-                              {0, 4, l == TS_STENCIL_L3 ? 4 : 2, 2},
-                              true,
-                              .core = l == TS_STENCIL_L3 ? 16 : 16 + 15 * l};
+      *s = (ts_stream_timing){
+          7.5, {0, 4, l >= TS_STENCIL_L3 ? 4 : 2, 2}, true, .core = 16 + 15 * (l % TS_STENCIL_L3)};
       s->cycles = ts_stream_predict(machine, machine->stalls[v], s);
     }
   return t;
@@ -292,11 +291,11 @@ TEST(calibration_reproduces_a_known_machine) {
   for (int n = 0; n < TS_COUNT(names); n++) {
     ts_machine truth;
     assert_ok(ts_machine_load(&arena, names[n], &truth, &error));
-    truth.stalls[TS_HARDWARE] = (ts_stalls){5, 2};
-    truth.stalls[TS_SOFTWARE] = (ts_stalls){3, 8};
+    truth.stalls[TS_HARDWARE] = (ts_stalls){5, 2, 0};
+    truth.stalls[TS_SOFTWARE] = (ts_stalls){3, 8, 4};
     const ts_stream_timings timings = timings_of(&truth);
     ts_machine found = truth;
-    found.stalls[TS_HARDWARE] = found.stalls[TS_SOFTWARE] = (ts_stalls){0, 1};
+    found.stalls[TS_HARDWARE] = found.stalls[TS_SOFTWARE] = (ts_stalls){0, 1, 0};
     for (ts_storage link = TS_L2; link < TS_STORAGE_LEVELS; link++)
       found.levels[link].load = found.levels[link].store = 1;
     ts_calibrate_links(&timings, &found);

@@ -84,6 +84,27 @@ double ts_lost_share(const ts_watch *watch) {
   return fmax(ts_waiting_share(stretch), ts_stolen_share(watch));
 }
 
+// Instructions that need no port go as fast as the front end, which two threads take in turns.
+static double seconds_of_empty_instructions(void) {
+  double shortest = INFINITY;
+  for (int attempt = 0; attempt < 5; attempt++) {
+    const double start = read_clock(CLOCK_MONOTONIC);
+    for (int round = 0; round < 2000; round++)
+      __asm__ volatile(".rept 100\n nop\n .endr");
+    shortest = fmin(shortest, read_clock(CLOCK_MONOTONIC) - start);
+  }
+  return shortest;
+}
+
+double ts_sibling_share(void) {
+  const double beyond_changes_of_the_clock = 0.3;
+  static _Thread_local double shortest = INFINITY;
+  const double seconds = seconds_of_empty_instructions();
+  shortest = fmin(shortest, seconds);
+  const double share = 1 - shortest / seconds;
+  return share > beyond_changes_of_the_clock ? share : 0;
+}
+
 // NaN if the setting is not a share.
 static double limit(void) {
   const char *text = getenv(LIMIT_VARIABLE);

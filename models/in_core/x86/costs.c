@@ -108,7 +108,7 @@ typedef struct {
   ts_mca_table table;
   int widths;
   uint64_t memory_ports;
-  double fma_share; // of the code's instructions for the multipliers
+  const ts_assembly *assembly;
   ts_cost of_kind[TS_OP_KINDS][TS_OP_WIDTHS], float_division[TS_OP_WIDTHS];
 } sources;
 
@@ -163,7 +163,8 @@ static ts_op_timing timing_of(const sources *s, const ts_costs *costs, ts_op_kin
                            : kind == TS_OP_SPLIT_STORE  ? TS_OP_STORE
                                                         : TS_OP_LOAD;
   const ts_op_timing timing = costs->timings[plain][width];
-  const bool is_reload = kind == TS_OP_RELOAD || kind == TS_OP_INTEGER_RELOAD;
+  const bool is_reload =
+      kind == TS_OP_RELOAD || kind == TS_OP_INNER_RELOAD || kind == TS_OP_INTEGER_RELOAD;
   return is_reload ? timing : (ts_op_timing){2 * timing.latency, 2 * timing.cycles};
 }
 
@@ -173,22 +174,29 @@ static double turns_among_fmas(const sources *s, ts_op_kind kind, int width) {
          __builtin_popcountll(s->of_kind[TS_OP_MUL][width].uses[0].ports);
 }
 
+// Of the instructions for the multipliers, in the block that holds this one.
+static double share_of_fmas(const ts_assembly *assembly, const ts_instruction *in) {
+  while (in > assembly->instructions && !ts_ends_block(in - 1))
+    in--;
+  double fmas = 0, multiplications = 0;
+  for (; in < assembly->instructions + assembly->count; in++) {
+    fmas += in->kind == TS_OP_FMA;
+    multiplications += in->kind == TS_OP_MUL;
+    if (ts_ends_block(in))
+      break;
+  }
+  return fmas > 0 ? fmas / (fmas + multiplications) : 0;
+}
+
 // A store takes the register port of a third operand, which a plain multiplication does not need.
-static ts_cost cost_of_store(const sources *s, int width) {
+static ts_cost cost_of_store(const sources *s, const ts_instruction *in) {
+  const int width = in->width;
   ts_cost cost = {0};
-  const double turns = s->fma_share * turns_among_fmas(s, TS_OP_STORE_AMONG_FMAS, width);
+  const double turns =
+      share_of_fmas(s->assembly, in) * turns_among_fmas(s, TS_OP_STORE_AMONG_FMAS, width);
   if (turns > 0)
     add_use(&cost, s->of_kind[TS_OP_MUL][width].uses[0].ports, turns);
   return cost;
-}
-
-static double share_of_fmas(const ts_assembly *assembly) {
-  double fmas = 0, multiplications = 0;
-  for (int i = 0; i < assembly->count; i++) {
-    fmas += assembly->instructions[i].kind == TS_OP_FMA;
-    multiplications += assembly->instructions[i].kind == TS_OP_MUL;
-  }
-  return fmas > 0 ? fmas / (fmas + multiplications) : 0;
 }
 
 static ts_cost cost_of_kind(const sources *s, ts_op_timing timing, ts_op_kind kind, int width) {
@@ -222,7 +230,7 @@ static ts_cost cost_of_float_division(const sources *s, ts_op_timing timing, int
 static ts_cost cost_of_instruction(const sources *s, const ts_instruction *in,
                                    const ts_mca_row *form) {
   if (in->kind == TS_OP_STORE && in->vector)
-    return cost_of_store(s, in->width);
+    return cost_of_store(s, in);
   if (in->kind == TS_OP_MOVE || in->kind == TS_OP_LOAD || in->kind == TS_OP_STORE)
     return (ts_cost){0};
   if (in->kind == TS_OP_DIV && in->on_floats)
@@ -263,7 +271,7 @@ ts_status ts_costs_create(ts_arena *arena, const ts_core *core, const ts_assembl
   sources s = {.core = core,
                .vendor = ts_known_core_named(core->llvm_cpu),
                .widths = width_count(vector_bits),
-               .fma_share = share_of_fmas(assembly)};
+               .assembly = assembly};
   TS_TRY(ts_mca_table_parse(arena, answer, &s.table, error));
   const int examples = example_row(TS_OP_ADD, s.widths);
   if (s.table.row_count < examples)

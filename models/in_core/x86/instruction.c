@@ -146,7 +146,9 @@ static void decode_vector(ts_instruction *in, const char *mnemonic, uint8_t wide
   in->on_floats = arithmetic && (ends_with(name, "ps") || ends_with(name, "ss"));
   const int value_bytes = in->on_floats ? 4 : 8;
   const bool scalar = ends_with(name, "sd") || ends_with(name, "ss");
-  const int bytes = arithmetic && scalar ? value_bytes : widest;
+  const int bytes = in->kind == TS_OP_STORE ? memory_bytes
+                    : arithmetic && scalar  ? value_bytes
+                                            : widest;
   in->width = (bytes > 8) + (bytes > 16) + (bytes > 32);
   if (in->on_floats || (arithmetic && ends_with(name, "d")))
     in->flops = bytes / value_bytes * (in->kind == TS_OP_FMA ? 2 : 1);

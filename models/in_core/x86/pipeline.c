@@ -160,6 +160,7 @@ static ts_op_timing access_memory(ts_pipeline *p, const ts_event *event, bool st
 static moment load(ts_pipeline *p, const ts_event *event, moment start, ts_work *work) {
   const ts_instruction *in = event->instruction;
   const double address_ready = start.real;
+  double extra_cycles = 0;
   const uint64_t first = event->address, bytes = in->operands[in->memory].bytes;
   const int width = width_of(bytes);
   const double latency =
@@ -176,7 +177,12 @@ static moment load(ts_pipeline *p, const ts_event *event, moment start, ts_work 
     const moment stored = {within ? s->ready.real : s->retired, s->ready.ideal};
     const int stored_width = within ? width_of(s->bytes) : width;
     start = both(start, after(stored, p->costs->timings[kind][stored_width].latency - latency));
+    if (within && in->vector && first > s->address && s->retired > address_ready)
+      extra_cycles = p->costs->timings[TS_OP_INNER_RELOAD][stored_width].cycles -
+                     p->costs->timings[TS_OP_LOAD][stored_width].cycles;
   }
+  if (extra_cycles > 0)
+    occupy(p, 1 << TS_PORT_VECTOR_LOAD, extra_cycles, address_ready, work);
   double attempt = address_ready;
   const ts_op_timing timing = access_memory(p, event, false, &attempt, work);
   if (start.real > attempt)
