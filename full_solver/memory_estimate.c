@@ -9,7 +9,7 @@
 
 #define PROCESS_BYTES 25e6 // the program and its MPI library
 #define MESH_BYTES 600.0   // a cell of the macro mesh while that is made, or the coarse solver is
-#define MAP_BYTES 30.0     // what each rank notes of every cell: its owner and its conditions
+#define MAP_BYTES 26.0     // what each rank notes of every cell: its owner and its conditions
 #define CELL_BYTES 900.0   // an own cell's description, interfaces and share of the coarse solver
 
 static double mesh_bytes(const ts_settings *settings, double mesh_cells) {

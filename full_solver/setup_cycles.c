@@ -24,7 +24,6 @@ static ts_status set_up_alone(ts_arena *scratch, twoscale_solver *solver, ts_lay
   ts_charge_setup(&own->profile, TS_SETUP_PARTITION, &mark);
   TS_TRY(ts_levels_create(own, &solver->levels, error));
   multigrid->levels = solver->levels;
-  solver->levels.coarsest->surface.trace_stride = 4; // its kernels need no whole vectors
   ts_charge_setup(&own->profile, TS_SETUP_INTERFACES, &mark);
 
   for (ts_level *level = multigrid->levels.coarsest; level <= multigrid->levels.finest; level++) {

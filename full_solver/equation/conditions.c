@@ -82,6 +82,15 @@ static void fix_rims(const ts_mesh *mesh, const ts_conditions *c) {
   }
 }
 
+// Every rank does this for the whole mesh, so the notes of the groups are not kept.
+static ts_status apply_named_terms(finder *f, const twoscale_extras *extras, ts_error *error) {
+  ts_arena notes = {0};
+  TS_NEW(&notes, f->last_named, f->mesh->primitives[2].count, error);
+  const ts_status status = apply_terms(f, extras, true, error);
+  ts_arena_release(&notes);
+  return status;
+}
+
 ts_status ts_find_conditions(ts_arena *arena, ts_arena *scratch, const ts_mesh *mesh,
                              const twoscale_extras *extras, ts_field boundary, ts_conditions *c,
                              ts_error *error) {
@@ -95,11 +104,10 @@ ts_status ts_find_conditions(ts_arena *arena, ts_arena *scratch, const ts_mesh *
     TS_NEW(scratch, c->value[dimension], mesh->primitives[dimension].count, error);
   }
   TS_NEW(scratch, c->alpha, faces->count, error);
-  TS_NEW(scratch, f.last_named, faces->count, error);
   for (int64_t face = 0; face < faces->count; face++)
     c->fixed[2][face] = faces->on_boundary[face];
   TS_TRY(apply_terms(&f, extras, false, error));
-  TS_TRY(apply_terms(&f, extras, true, error));
+  TS_TRY(apply_named_terms(&f, extras, error));
   fix_rims(mesh, c);
   for (int dimension = 0; dimension < TS_PART_DIMENSIONS; dimension++)
     for (int64_t p = 0; p < mesh->primitives[dimension].count; p++)

@@ -8,6 +8,8 @@ static ts_status create_level(ts_subdomain *own, int number, ts_level *level, ts
   *level =
       (ts_level){.number = number, .n = n, .field_doubles = ts_cell_nodes(n) * blocks->lane_count};
   TS_TRY(ts_surface_create(&own->arena, n, &level->surface, error));
+  if (number == TS_COARSEST_LEVEL && !own->settings.automatic)
+    level->surface.trace_stride = level->surface.count; // its kernels need no whole vectors
   TS_NEW(&own->arena, level->u, level->field_doubles + TS_PADDING, error);
   TS_NEW(&own->arena, level->f, level->field_doubles + TS_PADDING, error);
   // Page faults belong to the set-up, and not to the first cycle's time. f gets them with its

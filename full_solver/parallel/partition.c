@@ -122,7 +122,8 @@ static void bisect(const cutter *t, int from_rank, int to_rank) {
     best = cut < fewest ? d : best;
     fewest = cut < fewest ? cut : fewest;
   }
-  cut_along(t, p, directions[best]);
+  if (best < TS_COUNT(directions) - 1)
+    cut_along(t, p, directions[best]);
   bisect(t, from_rank, middle);
   bisect(t, middle, to_rank);
 }

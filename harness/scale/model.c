@@ -42,28 +42,39 @@ static ts_status timed_run(ts_sweep *sweep, const char *options, const json_t **
   return TS_OK;
 }
 
+typedef double phase_amount(const json_t *run, const char *phase, int level);
+
+static double in_profile(const json_t *run, const char *phase, int level, const char *key) {
+  const json_t *row =
+      ts_find(json_object_get(run, "profile"), "{ss si}", "phase", phase, "level", level);
+  return row ? ts_number_at(row, key) : 0;
+}
+
 // The phase's share of the fastest cycle.
 static double phase_seconds(const json_t *run, const char *phase, int level) {
   const json_t *cycles = json_object_get(run, "cycle_seconds");
-  const json_t *row =
-      ts_find(json_object_get(run, "profile"), "{ss si}", "phase", phase, "level", level);
   double all = 0;
   for (int c = 0; c < (int)json_array_size(cycles); c++)
     all += ts_element(cycles, c);
-  return row ? ts_number_at(row, "mean_seconds") * ts_least(cycles) / all : 0;
+  return all > 0 ? in_profile(run, phase, level, "mean_seconds") * ts_least(cycles) / all : 0;
 }
 
-static ts_level_rates measured_rates(const json_t *run, const ts_rank_load *load, int level) {
+static double phase_bytes(const json_t *run, const char *phase, int level) {
+  return in_profile(run, phase, level, "predicted_bytes") /
+         (double)json_array_size(json_object_get(run, "cycle_seconds"));
+}
+
+static ts_level_rates measured_rates(const json_t *run, phase_amount *of, const ts_rank_load *load,
+                                     int level) {
   double lanes = 0;
   for (int w = 0; w < TS_BLOCK_WIDTHS; w++)
     lanes += load->lanes[w];
-  return (ts_level_rates){
-      .interior = phase_seconds(run, "smooth_cells", level) / (2 * SWEEPS * lanes),
-      .surface = phase_seconds(run, "smooth_interfaces", level) / (2 * SWEEPS * lanes),
-      .transfers =
-          (phase_seconds(run, "residual", level) + phase_seconds(run, "transfer", level)) / lanes,
-      .visit = phase_seconds(run, "smooth_primitives", level) /
-               (2 * SWEEPS * ts_primitive_visits(load, ts_intervals(level)))};
+  return (ts_level_rates){.interior = of(run, "smooth_cells", level) / (2 * SWEEPS * lanes),
+                          .surface = of(run, "smooth_interfaces", level) / (2 * SWEEPS * lanes),
+                          .transfers =
+                              (of(run, "residual", level) + of(run, "transfer", level)) / lanes,
+                          .visit = of(run, "smooth_primitives", level) /
+                                   (2 * SWEEPS * ts_primitive_visits(load, ts_intervals(level)))};
 }
 
 static ts_level_rates extrapolated_rates(ts_level_rates below, int level) {
@@ -92,9 +103,10 @@ static ts_timed_kernel kernel_of(const ts_sweep *sweep, ts_variant_id variant, t
 }
 
 static ts_status calibrate_width(ts_arena *arena, ts_sweep *sweep, const ts_job *job,
-                                 ts_timed_kernel timed, int width, ts_level_rates *rates,
+                                 ts_variant_id variant, ts_isa isa, int width, ts_host_rates *rates,
                                  ts_error *error) {
-  const ts_variant_id variant = job->variant;
+  const ts_timed_kernel timed = kernel_of(sweep, variant, isa, width);
+  *rates = (ts_host_rates){.timed = timed};
   const int level = timed.timed_level;
   const double affordable_cells =
       TIMED_UNKNOWNS / ts_variants[variant].work / (double)ts_cell_nodes(ts_intervals(level));
@@ -120,8 +132,12 @@ static ts_status calibrate_width(ts_arena *arena, ts_sweep *sweep, const ts_job 
   TS_TRY(ts_shell_create(shell, &mesh, error));
   const ts_status status = ts_rank_loads(arena, mesh, 1, 1, timed.isa, false, &load, error);
   ts_mesh_destroy(mesh);
-  for (int l = -1; l <= sweep->level && status == TS_OK; l++)
-    rates[l + 2] = l <= level ? measured_rates(run, load, l) : extrapolated_rates(rates[l + 1], l);
+  for (int l = -1; l <= sweep->level && status == TS_OK; l++) {
+    rates->seconds[l + 2] = l <= level ? measured_rates(run, phase_seconds, load, l)
+                                       : extrapolated_rates(rates->seconds[l + 1], l);
+    rates->bytes[l + 2] = l <= level ? measured_rates(run, phase_bytes, load, l)
+                                     : extrapolated_rates(rates->bytes[l + 1], l);
+  }
   return status;
 }
 
@@ -152,6 +168,17 @@ static bool uses_width(const ts_cycle_model *model, int w) {
   return false;
 }
 
+// Surfaces and primitives are the same work in all variants of one width, so one sweep stands for
+// them: for single cells LSQP's, which the core limits.
+static ts_status common_slowdown(ts_arena *arena, ts_sweep *sweep, const ts_job *job,
+                                 const ts_machine *machine, ts_isa isa, int width, double *slowdown,
+                                 ts_error *error) {
+  ts_host_rates host;
+  TS_TRY(calibrate_width(arena, sweep, job, width > 1 ? TS_VARIANT_BATCHED : TS_VARIANT_LSQP, isa,
+                         width, &host, error));
+  return ts_target_slowdown(sweep, machine, job, &host, slowdown, error);
+}
+
 // `machine` is NULL for this one, whose cores do not compete.
 static ts_status set_rates(ts_arena *arena, ts_sweep *sweep, const ts_job *job,
                            const ts_machine *machine, ts_isa isa, ts_cycle_model *model,
@@ -161,12 +188,15 @@ static ts_status set_rates(ts_arena *arena, ts_sweep *sweep, const ts_job *job,
   for (int w = 0; w < TS_BLOCK_WIDTHS; w++) {
     if (!uses_width(model, w))
       continue;
-    const ts_timed_kernel timed = kernel_of(sweep, job->variant, isa, 1 << w);
-    TS_TRY(calibrate_width(arena, sweep, job, timed, 1 << w, alone.rates[w], error));
-    memcpy(model->rates[w], alone.rates[w], sizeof alone.rates[w]);
-    if (machine)
-      TS_TRY(ts_target_rates(sweep, machine, job, timed, alone.rates[w], model->rates[w], &slowdown,
-                             error));
+    ts_host_rates host;
+    TS_TRY(calibrate_width(arena, sweep, job, job->variant, isa, 1 << w, &host, error));
+    memcpy(alone.rates[w], host.seconds, sizeof host.seconds);
+    memcpy(model->rates[w], host.seconds, sizeof host.seconds);
+    if (!machine)
+      continue;
+    TS_TRY(common_slowdown(arena, sweep, job, machine, isa, 1 << w, &slowdown, error));
+    TS_TRY(ts_target_rates(sweep, machine, job, &host, slowdown, alone.rates[w], model->rates[w],
+                           error));
   }
   model->coarse.seconds *= slowdown;
   ts_set_number(point, "cell_seconds", ts_cell_seconds(&alone));

@@ -61,22 +61,39 @@ static ts_status sweep_seconds(ts_sweep *sweep, const ts_machine *machine, ts_ti
   return status;
 }
 
-ts_status ts_target_rates(ts_sweep *sweep, const ts_machine *machine, const ts_job *job,
-                          ts_timed_kernel timed, ts_level_rates *alone, ts_level_rates *shared,
-                          double *slowdown, ts_error *error) {
-  const int busy = ts_busy_cores(machine, (int)fmin(job->ranks, sweep->network.ranks_per_node));
+static int busy_cores(const ts_sweep *sweep, const ts_machine *machine, const ts_job *job) {
+  return ts_busy_cores(machine, (int)fmin(job->ranks, sweep->network.ranks_per_node));
+}
+
+ts_status ts_target_slowdown(ts_sweep *sweep, const ts_machine *machine, const ts_job *job,
+                             const ts_host_rates *host, double *slowdown, ts_error *error) {
+  const int level = host->timed.timed_level;
   ts_sweep_seconds seconds;
-  TS_TRY(sweep_seconds(sweep, machine, timed, timed.timed_level, busy, &seconds, error));
-  *slowdown = seconds.alone / alone[timed.timed_level + 2].interior;
+  TS_TRY(sweep_seconds(sweep, machine, host->timed, level, busy_cores(sweep, machine, job),
+                       &seconds, error));
+  *slowdown = seconds.alone / host->seconds[level + 2].interior;
+  return TS_OK;
+}
+
+ts_status ts_target_rates(ts_sweep *sweep, const ts_machine *machine, const ts_job *job,
+                          const ts_host_rates *host, double common_slowdown, ts_level_rates *alone,
+                          ts_level_rates *shared, ts_error *error) {
+  const int busy = busy_cores(sweep, machine, job);
+  double slowdown;
+  TS_TRY(ts_target_slowdown(sweep, machine, job, host, &slowdown, error));
   for (int level = -1; level <= sweep->level; level++) {
+    const ts_level_rates here = host->seconds[level + 2];
     ts_level_rates *rates = &alone[level + 2];
-    shared[level + 2] = *rates = ts_scaled_rates(*rates, *slowdown);
+    shared[level + 2] = *rates =
+        (ts_level_rates){slowdown * here.interior, common_slowdown * here.surface,
+                         slowdown * here.transfers, common_slowdown * here.visit};
     if (level < 1 ||
         ts_level_is_cached(machine, busy, ts_most_cells(job->shell, job->ranks), level))
       continue;
-    TS_TRY(sweep_seconds(sweep, machine, timed, level, busy, &seconds, error));
+    ts_sweep_seconds seconds;
+    TS_TRY(sweep_seconds(sweep, machine, host->timed, level, busy, &seconds, error));
     rates->interior = seconds.alone;
-    shared[level + 2] = ts_shared_rates(machine, busy, level, *rates, seconds);
+    shared[level + 2] = ts_shared_rates(machine, busy, *rates, host->bytes[level + 2], seconds);
   }
   return TS_OK;
 }

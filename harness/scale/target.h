@@ -15,8 +15,18 @@ typedef struct {
   int timed_level; // the finest on which the rates were measured
 } ts_timed_kernel;
 
-// Turns `alone`, by level + 2, from this machine's rates into those of a lone core of the target,
-// and gives those on a full node. *slowdown is how many times as long the target's core takes.
+// What one rank has measured here, by level + 2: seconds, and the bytes that they moved.
+typedef struct {
+  ts_timed_kernel timed;
+  ts_level_rates seconds[TS_CYCLE_LEVELS], bytes[TS_CYCLE_LEVELS];
+} ts_host_rates;
+
+// How many times as long a lone core of the target takes for the sweep that was timed.
+ts_status ts_target_slowdown(ts_sweep *sweep, const ts_machine *machine, const ts_job *job,
+                             const ts_host_rates *host, double *slowdown, ts_error *error);
+
+// The rates of a lone core of the target, and those on a full node. What all variants have in
+// common takes `common_slowdown` times as long as here.
 ts_status ts_target_rates(ts_sweep *sweep, const ts_machine *machine, const ts_job *job,
-                          ts_timed_kernel timed, ts_level_rates *alone, ts_level_rates *shared,
-                          double *slowdown, ts_error *error);
+                          const ts_host_rates *host, double common_slowdown, ts_level_rates *alone,
+                          ts_level_rates *shared, ts_error *error);

@@ -4,8 +4,7 @@
 
 #include <math.h>
 
-// A node has u and f. The residual reads both, and the prolongation reads and writes u.
-enum { LEVEL_BYTES = 16, TRANSFER_BYTES = 32 };
+enum { LEVEL_BYTES = 16 }; // a node has u and f
 
 int ts_busy_cores(const ts_machine *machine, int ranks_on_node) {
   return (ranks_on_node + machine->domains - 1) / machine->domains;
@@ -31,16 +30,19 @@ ts_status ts_predict_sweep(const ts_machine *machine, const ts_description *desc
   return TS_OK;
 }
 
-ts_level_rates ts_scaled_rates(ts_level_rates rates, double factor) {
-  return (ts_level_rates){factor * rates.interior, factor * rates.surface, factor * rates.transfers,
-                          factor * rates.visit};
+static double shared_seconds(const ts_machine *machine, int busy_cores, double alone,
+                             double bytes) {
+  const double busy = bytes / ts_machine_bandwidth(machine, machine->domain_cores);
+  const double at_the_roof = busy_cores * bytes / ts_machine_bandwidth(machine, busy_cores);
+  if (isinf(machine->saturation) || alone <= busy)
+    return fmax(alone, at_the_roof);
+  return fmax(ts_shared_cycles(alone, busy, busy_cores, machine->saturation), at_the_roof);
 }
 
-ts_level_rates ts_shared_rates(const ts_machine *machine, int busy_cores, int level,
-                               ts_level_rates alone, ts_sweep_seconds sweep) {
-  ts_level_rates shared = ts_scaled_rates(alone, sweep.shared / sweep.alone);
-  const double bytes = TRANSFER_BYTES * (double)ts_cell_nodes(ts_intervals(level));
-  shared.transfers =
-      fmax(shared.transfers, busy_cores * bytes / ts_machine_bandwidth(machine, busy_cores));
-  return shared;
+ts_level_rates ts_shared_rates(const ts_machine *machine, int busy_cores, ts_level_rates alone,
+                               ts_level_rates bytes, ts_sweep_seconds sweep) {
+  return (ts_level_rates){sweep.shared,
+                          shared_seconds(machine, busy_cores, alone.surface, bytes.surface),
+                          shared_seconds(machine, busy_cores, alone.transfers, bytes.transfers),
+                          shared_seconds(machine, busy_cores, alone.visit, bytes.visit)};
 }

@@ -19,9 +19,7 @@ ts_status ts_predict_sweep(const ts_machine *machine, const ts_description *desc
                            const ts_in_core *in_core, int level, int busy_cores,
                            ts_sweep_seconds *seconds, ts_error *error);
 
-ts_level_rates ts_scaled_rates(ts_level_rates rates, double factor);
-
-// All work on the level slows down as its sweep does. The transfers may be bound by memory even
-// where the sweep is not.
-ts_level_rates ts_shared_rates(const ts_machine *machine, int busy_cores, int level,
-                               ts_level_rates alone, ts_sweep_seconds sweep);
+// The interior takes the sweep's time. The other work is slowed by the cores' wait for the memory
+// that its own `bytes` need.
+ts_level_rates ts_shared_rates(const ts_machine *machine, int busy_cores, ts_level_rates alone,
+                               ts_level_rates bytes, ts_sweep_seconds sweep);

@@ -1,4 +1,5 @@
 #include "full_solver/multigrid/coarse/aggregation.h"
+#include "full_solver/multigrid/coarse/sliced.h"
 #include "tests/support/check.h"
 
 enum { SIZE = 40 };
@@ -64,15 +65,48 @@ TEST(aggregation_keeps_constants_and_gives_the_galerkin_product) {
     double ones[SIZE];
     for (int row = 0; row < SIZE; row++)
       ones[row] = 1;
+    const ts_sparse *p = &coarser.prolongation;
     for (int32_t row = 0; row < SIZE; row++)
-      assert_close(ts_row_times(&coarser.prolongation, row, ones),
+      assert_close(ts_entries_times(p, p->first[row], p->first[row + 1], ones),
                    matrix.first[row + 1] - matrix.first[row] > 1, 1e-11);
+    ts_arena_release(&arena);
+  }
+}
+
+// With rows of several lengths, empty ones among them, and a last slice that is not full.
+TEST(a_sliced_matrix_multiplies_as_the_dense_one) {
+  for (uint64_t seed = 1; seed <= 8; seed++) {
+    ts_error error;
+    ts_arena arena = {0};
+    ts_sparse matrix = graph_matrix(&arena, seed, 0);
+    matrix.rows -= (int32_t)seed;
+    const dense a = dense_of(&matrix);
+    ts_sliced sliced;
+    assert_ok(ts_sliced_create(&arena, &matrix, &sliced, &error));
+    double x[SIZE], plain[SIZE] = {0}, added[SIZE], transposed[SIZE];
+    uint64_t draws = seed;
+    for (int row = 0; row < SIZE; row++)
+      x[row] = added[row] = transposed[row] = test_random(&draws);
+    ts_sliced_multiply(&sliced, NULL, 1, x, plain);
+    ts_sliced_multiply(&sliced, added, -2, x, added);
+    ts_sliced_add_transposed(&sliced, x, transposed);
+    for (int row = 0; row < SIZE; row++) {
+      double product = 0, transposed_product = 0;
+      for (int column = 0; column < SIZE; column++) {
+        product += a.at[row][column] * x[column];
+        transposed_product += a.at[column][row] * x[column];
+      }
+      assert_close(plain[row], product, 1e-13);
+      assert_close(added[row], x[row] - 2 * product, 1e-13);
+      assert_close(transposed[row], x[row] + transposed_product, 1e-13);
+    }
     ts_arena_release(&arena);
   }
 }
 
 int main(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(aggregation_keeps_constants_and_gives_the_galerkin_product)};
+      cmocka_unit_test(aggregation_keeps_constants_and_gives_the_galerkin_product),
+      cmocka_unit_test(a_sliced_matrix_multiplies_as_the_dense_one)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

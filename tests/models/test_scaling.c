@@ -99,10 +99,15 @@ TEST(cores_share_their_domains_bandwidth) {
   // The nodes on the surface are read too.
   assert_close(seven.shared / (7 * 333375 * 24 / 6e9), 1.03, 0.03);
 
-  const ts_level_rates rates =
-      ts_shared_rates(&machine, 7, 5, (ts_level_rates){1, 2, 0, 3}, (ts_sweep_seconds){1, 1.5});
-  assert_close(rates.interior + rates.surface + rates.visit, 9, 1e-12);
-  assert_close(rates.transfers, 7 * 366145 * 32 / 6e9, 1e-12);
+  // Each kind of work waits for its own bytes, however much the sweep does.
+  machine.saturation = 2;
+  const ts_level_rates alone = {1, 2, 1e-3, 3},
+                       bytes = {.surface = 0, .transfers = 6e9, .visit = 6e9};
+  const ts_level_rates rates = ts_shared_rates(&machine, 7, alone, bytes, (ts_sweep_seconds){1, 5});
+  assert_close(rates.interior, 5, 0);
+  assert_close(rates.surface, 2, 1e-12);
+  assert_close(rates.transfers, 7, 1e-12);
+  assert_close(rates.visit, sqrt(3 * 3 + 7 * 7 - 1), 1e-12);
   ts_arena_release(&arena);
 }
 

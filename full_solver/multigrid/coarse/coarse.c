@@ -49,19 +49,18 @@ ts_status ts_coarse_create(ts_subdomain *own, const ts_layout *layout,
 }
 
 // Of going through so many matrices like this one, each with a vector in and one out.
-static void expect_products(const ts_coarse_solver *c, int count, const ts_sparse *matrix) {
-  const double entries = matrix->first[matrix->rows], rows = matrix->rows;
+static void expect_products(const ts_coarse_solver *c, int count, double entries, double rows) {
   ts_expect_bytes(c->profile,
                   count * (entries * (sizeof(double) + sizeof(int32_t)) + rows * sizeof(double)),
                   count * rows * sizeof(double));
 }
 
-static void multiply(const ts_coarse_solver *c, const ts_split_matrix *matrix, const double *x,
-                     double *restrict y) {
-  expect_products(c, 1, &matrix->own);
-  x = ts_gather_columns(c->world, matrix, x);
-  for (int32_t row = 0; row < matrix->own.rows; row++)
-    y[row] = ts_row_times(&matrix->own, row, x);
+// y = start + factor A x, where a NULL start is zero.
+static void multiply(const ts_coarse_solver *c, const ts_shared_level *level, const double *start,
+                     double factor, const double *x, double *y) {
+  expect_products(c, 1, (double)level->sliced_matrix.entries, level->rows);
+  ts_sliced_multiply(&level->sliced_matrix, start, factor,
+                     ts_gather_columns(c->world, &level->matrix, x), y);
 }
 
 static bool is_last(const ts_coarse_solver *c, const ts_shared_level *level) {
@@ -79,16 +78,14 @@ static const double *solve_last(const ts_coarse_solver *c, double reduction) {
   const ts_whole_solver *whole = &c->hierarchy.whole;
   if (whole->matrix.rows > 0)
     MPI_Allreduce(MPI_IN_PLACE, whole->r, whole->matrix.rows, MPI_DOUBLE, MPI_SUM, c->world.comm);
-  expect_products(c, 1, &whole->matrix); // which then stays in the cache
+  // The matrix then stays in the cache.
+  expect_products(c, 1, whole->matrix.first[whole->matrix.rows], whole->matrix.rows);
   ts_solve_whole(whole, reduction);
   return whole->x;
 }
 
 static void take_residual(const ts_coarse_solver *c, const ts_shared_level *level) {
-  expect_products(c, 1, &level->matrix.own);
-  const double *x = ts_gather_columns(c->world, &level->matrix, level->x);
-  for (int32_t row = 0; row < level->rows; row++)
-    level->r[row] = level->f[row] - ts_row_times(&level->matrix.own, row, x);
+  multiply(c, level, level->f, -1, level->x, level->r);
 }
 
 static void smooth(const ts_coarse_solver *c, const ts_shared_level *level, bool from_zero) {
@@ -106,12 +103,9 @@ static void smooth(const ts_coarse_solver *c, const ts_shared_level *level, bool
 static void run_cycle(const ts_coarse_solver *c, const ts_shared_level *level) {
   smooth(c, level, true);
   take_residual(c, level);
-  const ts_sparse *p = &level->prolongation.own;
-  expect_products(c, 2, p);
-  double *restricted = begin_restriction(c, level);
-  for (int32_t row = 0; row < p->rows; row++)
-    for (int32_t entry = p->first[row]; entry < p->first[row + 1]; entry++)
-      restricted[p->column[entry]] += p->value[entry] * level->r[row];
+  const ts_sliced *p = &level->sliced_prolongation;
+  expect_products(c, 2, (double)p->entries, p->rows);
+  ts_sliced_add_transposed(p, level->r, begin_restriction(c, level));
   const double *correction;
   if (is_last(c, level)) {
     correction = solve_last(c, LAST_REDUCTION);
@@ -120,8 +114,7 @@ static void run_cycle(const ts_coarse_solver *c, const ts_shared_level *level) {
     run_cycle(c, level + 1);
     correction = ts_gather_columns(c->world, &level->prolongation, level[1].x);
   }
-  for (int32_t row = 0; row < level->rows; row++)
-    level->x[row] += ts_row_times(p, row, correction);
+  ts_sliced_multiply(p, level->x, 1, correction, level->x);
   smooth(c, level, false);
 }
 
@@ -148,7 +141,7 @@ static void conjugate_gradients(ts_coarse_solver *c, const ts_shared_level *leve
       break;
     for (int32_t row = 0; row < rows; row++)
       c->direction[row] = level->x[row] + (step ? size / old_size * c->direction[row] : 0);
-    multiply(c, &level->matrix, c->direction, c->product);
+    multiply(c, level, NULL, 1, c->direction, c->product);
     const double length = size / dot(c, rows, c->direction, c->product);
     for (int32_t row = 0; row < rows; row++) {
       c->solution[row] += length * c->direction[row];

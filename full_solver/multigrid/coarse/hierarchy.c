@@ -59,7 +59,7 @@ static ts_status share_next(builder *b, ts_shared_level *above, ts_error *error)
   TS_TRY(ts_split_matrix_create(b->world, b->arena, &next->prolongation, &next->restriction,
                                 &b->above, &deal, &above->prolongation, error));
   b->above = deal;
-  return ts_split_matrix_create(b->world, b->arena, &next->matrix, &next->matrix, &deal, &deal,
+  return ts_split_matrix_create(b->world, b->arena, &next->matrix, NULL, &deal, &deal,
                                 &above[1].matrix, error);
 }
 
@@ -69,6 +69,14 @@ static ts_status list_corner_columns(ts_arena *arena, ts_hierarchy *h, ts_error 
   for (int32_t row = 0; row < p->rows; row++)
     h->corner_columns[row] = p->first[row + 1] > p->first[row] ? p->column[p->first[row]] : -1;
   return TS_OK;
+}
+
+static ts_status lay_out_for_products(ts_arena *arena, ts_hierarchy *h, ts_error *error) {
+  for (ts_shared_level *level = h->levels + 1; level < h->levels + h->count; level++) {
+    TS_TRY(ts_sliced_create(arena, &level->matrix.own, &level->sliced_matrix, error));
+    TS_TRY(ts_sliced_create(arena, &level->prolongation.own, &level->sliced_prolongation, error));
+  }
+  return list_corner_columns(arena, h, error);
 }
 
 static ts_status build(builder *b, const ts_partition *partition, const ts_macro_matrix *macro,
@@ -90,7 +98,7 @@ static ts_status build(builder *b, const ts_partition *partition, const ts_macro
   }
   TS_TRY(ts_deal_rows(world, b->arena, &b->next.prolongation, &b->above, NULL,
                       &h->levels[h->count - 1].prolongation.own, error));
-  TS_TRY_ALL(world, list_corner_columns(b->arena, h, error), error);
+  TS_TRY_ALL(world, lay_out_for_products(b->arena, h, error), error);
   return ts_whole_solver_create(world, b->arena, &b->next.matrix, &h->whole, error);
 }
 

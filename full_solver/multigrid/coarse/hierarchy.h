@@ -2,6 +2,7 @@
 #pragma once
 
 #include "full_solver/multigrid/coarse/macro_matrix.h"
+#include "full_solver/multigrid/coarse/sliced.h"
 #include "full_solver/multigrid/coarse/split_matrix.h"
 #include "full_solver/multigrid/coarse/whole_solver.h"
 
@@ -15,7 +16,8 @@ typedef struct {
   ts_split_matrix matrix;
   // From the next level. If that is the whole solver's, it has that solver's columns and no halo.
   ts_split_matrix prolongation;
-  double *inverse_sizes; // of the matrix's rows
+  ts_sliced sliced_matrix, sliced_prolongation; // this rank's rows of the two
+  double *inverse_sizes;                        // of the matrix's rows
   double *x, *f, *r;
 } ts_shared_level;
 

@@ -37,10 +37,6 @@ static inline double ts_entries_times(const ts_sparse *matrix, int32_t from, int
   return (column < end ? even + *value * x[*column] : even) + odd;
 }
 
-static inline double ts_row_times(const ts_sparse *matrix, int32_t row, const double *x) {
-  return ts_entries_times(matrix, matrix->first[row], matrix->first[row + 1], x);
-}
-
 // The sum of the sizes of a row's entries.
 double ts_row_size(const ts_sparse *matrix, int32_t row);
 

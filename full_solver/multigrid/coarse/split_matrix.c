@@ -166,7 +166,9 @@ static ts_status plan_receives(ts_world world, ts_arena *arena, ts_arena *scratc
                                      (size_t)count, sizeof *list, compare_travellers);
     *c = m->own_columns + (int32_t)(found - list);
   }
-  return form_messages(arena, list, count, m->own_columns, &m->borrowed, error);
+  TS_TRY(form_messages(arena, list, count, m->own_columns, &m->borrowed, error));
+  TS_NEW(arena, m->requests, m->borrowed.count + m->lent.count, error);
+  return TS_OK;
 }
 
 // A rank needs an entry if the transpose's row for that entry has one of its columns.
@@ -178,19 +180,19 @@ static ts_status plan_sends(ts_world world, ts_arena *arena, ts_arena *scratch,
   TS_NEW(arena, m->lent_entries, m->lent_count, error);
   for (int32_t t = 0; t < m->lent_count; t++)
     m->lent_entries[t] = list[t].entry;
-  TS_TRY(form_messages(arena, list, m->lent_count, 0, &m->lent, error));
-  TS_NEW(arena, m->requests, m->borrowed.count + m->lent.count, error);
-  return TS_OK;
+  return form_messages(arena, list, m->lent_count, 0, &m->lent, error);
 }
 
 static ts_status split(ts_world world, ts_arena *arena, ts_arena *scratch, const ts_sparse *whole,
                        const ts_sparse *transposed, const ts_deal *rows, const ts_deal *columns,
                        ts_split_matrix *m, ts_error *error) {
-  ts_sparse own_transposed;
   TS_TRY(ts_deal_rows(world, arena, whole, rows, columns, &m->own, error));
-  TS_TRY(ts_deal_rows(world, scratch, transposed, columns, rows, &own_transposed, error));
-  TS_TRY_ALL(world, plan_receives(world, arena, scratch, columns, m, error), error);
-  return ts_agree(world, plan_sends(world, arena, scratch, &own_transposed, rows, m, error), error);
+  ts_sparse own_transposed = m->own;
+  if (transposed)
+    TS_TRY(ts_deal_rows(world, scratch, transposed, columns, rows, &own_transposed, error));
+  // In this order, since the receives number the columns anew.
+  TS_TRY_ALL(world, plan_sends(world, arena, scratch, &own_transposed, rows, m, error), error);
+  return ts_agree(world, plan_receives(world, arena, scratch, columns, m, error), error);
 }
 
 ts_status ts_split_matrix_create(ts_world world, ts_arena *arena, const ts_sparse *whole,

@@ -38,13 +38,13 @@ typedef struct {
 ts_status ts_deal_rows(ts_world world, ts_arena *arena, const ts_sparse *whole, const ts_deal *rows,
                        const ts_deal *columns, ts_sparse *own, ts_error *error);
 
-// Collective. The same, ready to be applied. `transposed` is the transpose of `whole`.
+// Collective. The same, ready to be applied. `transposed` is the transpose of `whole`, or NULL
+// if that is symmetric.
 ts_status ts_split_matrix_create(ts_world world, ts_arena *arena, const ts_sparse *whole,
                                  const ts_sparse *transposed, const ts_deal *rows,
                                  const ts_deal *columns, ts_split_matrix *matrix, ts_error *error);
 
-// Collective. Returns this rank's part of x with all other entries that its rows need, for
-// ts_row_times.
+// Collective. Returns this rank's part of x with all other entries that its rows need.
 const double *ts_gather_columns(ts_world world, const ts_split_matrix *matrix, const double *x);
 
 // For the transpose: zeros for all of this rank's columns, to which its rows can add.
