@@ -99,8 +99,6 @@ TS_INLINE vec operand(loop_kind kind, const loop *l, ptrdiff_t i, vec value) {
 TS_INLINE vec subtract_pairs(loop_kind kind, loop *l, ptrdiff_t i) {
   if (kind.from == 0)
     prefetch_source(&l->nodes, i);
-  if (kind.last)
-    prefetch_above(&l->nodes, i);
   vec sum = kind.from ? *sum_at(l, i) : *source(&l->nodes, i);
   TS_UNROLL
   for (int p = kind.from; p < kind.to; p++) {
@@ -126,6 +124,7 @@ TS_INLINE void finish_node(loop_kind kind, loop *l, ptrdiff_t i, vec inverse) {
     l->sums[i] = sum - l->centre.of[0] * u[0] - l->west.of[0] * u[-1];
   else
     *u = l->before = fused_subtract(sum * inverse, l->west.of[0] * inverse, l->before);
+  prefetch_above(&l->nodes, i); // before the loads, it costs Zen 5 a twentieth at level 5
   step(kind, l, &l->centre, false);
   step(kind, l, &l->west, false);
 }
