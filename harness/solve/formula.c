@@ -109,6 +109,30 @@ static void set_expression(void *parser, const char *text) {
   mupSetExpr(parser, copy);
 }
 
+static double value_at(ts_formula *formula, double x, double y, double z) {
+  formula->point[0] = x;
+  formula->point[1] = y;
+  formula->point[2] = z;
+  return mupEval(formula->parser);
+}
+
+// muParser says what a text means, and its versions differ in details such as the base of log.
+static bool agrees_with_parser(ts_formula *formula, ts_array_formula *over_arrays) {
+  enum { TRIALS = 48 };
+  bool any_finite = false;
+  for (int trial = 0; trial < TRIALS; trial++) {
+    const double size = pow(3, trial % 6 - 3), x = size * sin(trial + 1),
+                 y = size * cos(2 * trial + 1), z = size * sin(3 * trial + 2),
+                 expected = value_at(formula, x, y, z);
+    double value;
+    ts_array_formula_evaluate(over_arrays, 1, &x, &y, &z, &value);
+    if (isfinite(expected) ? !(fabs(value - expected) <= 1e-9 * fabs(expected)) : isfinite(value))
+      return false;
+    any_finite |= isfinite(expected);
+  }
+  return any_finite;
+}
+
 ts_status ts_formula_read(const char *text, ts_formula *formula, ts_error *error) {
   TS_TRY(check_plain(text, error));
   void *parser = formula->parser = mupCreate(muBASETYPE_FLOAT);
@@ -127,13 +151,18 @@ ts_status ts_formula_read(const char *text, ts_formula *formula, ts_error *error
   formula->is_constant = mupGetExprVarNum(parser) == 0;
   if (formula->is_constant && !isfinite(formula->constant))
     return TS_FAIL(error, TS_BAD_INPUT, "the formula '%.600s' has no finite value", text);
+  ts_array_formula *over_arrays =
+      formula->is_constant ? NULL : ts_array_formula_create(&formula->arena, text);
+  if (over_arrays && agrees_with_parser(formula, over_arrays))
+    formula->over_arrays = over_arrays;
   return TS_OK;
 }
 
 void ts_formula_release(ts_formula *formula) {
   if (formula->parser)
     mupRelease(formula->parser);
-  formula->parser = NULL;
+  ts_arena_release(&formula->arena);
+  *formula = (ts_formula){0};
 }
 
 // muParser's bulk mode parses the text anew and starts threads in each call, which takes longer
@@ -141,16 +170,10 @@ void ts_formula_release(ts_formula *formula) {
 void ts_formula_evaluate(void *user, size_t count, const double *x, const double *y,
                          const double *z, double *values) {
   ts_formula *formula = user;
-  if (formula->is_constant) {
-    const double constant = formula->constant;
-    for (size_t p = 0; p < count; p++)
-      values[p] = constant;
+  if (formula->over_arrays) {
+    ts_array_formula_evaluate(formula->over_arrays, count, x, y, z, values);
     return;
   }
-  for (size_t p = 0; p < count; p++) {
-    formula->point[0] = x[p];
-    formula->point[1] = y[p];
-    formula->point[2] = z[p];
-    values[p] = mupEval(formula->parser);
-  }
+  for (size_t p = 0; p < count; p++)
+    values[p] = formula->is_constant ? formula->constant : value_at(formula, x[p], y[p], z[p]);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/status.h"
+#include "harness/solve/array_formula.h"
 #include "include/twoscale.h"
 
 #include <stdbool.h>
@@ -14,6 +15,8 @@ typedef struct {
   double point[3];
   bool is_constant;
   double constant;
+  ts_arena arena;
+  ts_array_formula *over_arrays; // NULL where muParser has to go point by point
 } ts_formula;
 
 // A mistake's message has the formula, the place and the cause. Release the formula either way.
