@@ -1,6 +1,7 @@
 #include "harness/commands.h"
 #include "harness/support/host/disturbance.h"
 #include "harness/support/host/pinning.h"
+#include "harness/support/host/start_affinity.h"
 #include "harness/support/provenance.h"
 
 #include <errno.h>
@@ -49,6 +50,7 @@ static ts_status run(int argc, char **argv, ts_error *error) {
     return TS_OK;
   }
   TS_TRY(ts_disturbance_limit_check(error));
+  ts_restore_start_affinity();
   ts_undo_openmp_binding();
   for (int c = 0; c < TS_COUNT(commands); c++)
     if (!strcmp(argv[1], commands[c].name))

@@ -77,7 +77,7 @@ void ts_frame_map_line(const ts_frame *frame, int j, int k, double *const xyz[3]
     ts_lane_kernels_of(geometry->isa, frame->lanes.width)->place_line(frame, j, k, xyz);
     return;
   }
-  ts_node nodes[TS_MOST_INTERVALS + 1];
+  ts_node nodes[TS_LONGEST_LINE];
   const int count = frame->n - j - k + 1;
   for (int i = 0; i < count; i++)
     nodes[i] = (ts_node){i, j, k};
@@ -115,42 +115,34 @@ void ts_evaluate_field(ts_lanes lanes, ts_field field, ptrdiff_t count, const do
     field.evaluate(field.user, (size_t)count, xyz[0], xyz[1], xyz[2], values);
 }
 
-// A field whose values must be finite, and no less than `least`.
-typedef struct {
-  ts_field field;
-  double least;
-  const char *rule;
-} bounded_field;
-
-static bounded_field coefficient_of(const ts_geometry *g) {
-  return (bounded_field){{g->coefficient, g->user, g->cell_coefficient},
-                         DBL_MIN,
-                         "the coefficient k is not positive and finite"};
+static ts_bounded_field coefficient_of(const ts_geometry *g) {
+  return (ts_bounded_field){{g->coefficient, g->user, g->cell_coefficient},
+                            DBL_MIN,
+                            "the coefficient k is not positive and finite"};
 }
 
-static void evaluate_bounded(ts_lanes lanes, bounded_field bounded, ptrdiff_t count,
-                             const double *const xyz[3], double *values) {
+void ts_evaluate_bounded(ts_lanes lanes, ts_bounded_field bounded, ptrdiff_t count,
+                         const double *const xyz[3], double *values, ts_bad_value *first) {
   ts_evaluate_field(lanes, bounded.field, count, xyz, values);
   int64_t bad = 0;
   for (ptrdiff_t e = 0; e < count; e++)
     bad += !(values[e] >= bounded.least) | !(values[e] <= DBL_MAX);
-  ts_bad_value *first = lanes.geometry->bad_value;
   for (ptrdiff_t e = 0; bad && e < count; e++) {
     if (values[e] >= bounded.least && values[e] <= DBL_MAX)
       continue;
     if (first && !first->rule && isfinite(xyz[0][e] + xyz[1][e] + xyz[2][e]))
-      *first = (ts_bad_value){bounded.rule, values[e], {xyz[0][e], xyz[1][e], xyz[2][e]}};
+      *first = (ts_bad_value){bounded.complaint, values[e], {xyz[0][e], xyz[1][e], xyz[2][e]}};
     values[e] = NAN;
   }
 }
 
 void ts_point_coefficients(ts_lanes lanes, ptrdiff_t count, const double *x, const double *y,
                            const double *z, double *coefficients) {
-  evaluate_bounded(lanes, coefficient_of(lanes.geometry), count, (const double *const[3]){x, y, z},
-                   coefficients);
+  ts_evaluate_bounded(lanes, coefficient_of(lanes.geometry), count,
+                      (const double *const[3]){x, y, z}, coefficients, lanes.geometry->bad_value);
 }
 
-static void evaluate_at_centroids(ts_lanes lanes, bounded_field bounded, ptrdiff_t count,
+static void evaluate_at_centroids(ts_lanes lanes, ts_bounded_field bounded, ptrdiff_t count,
                                   const double *corners[4][3], double *values) {
   double centroid[3][BLEND_CHUNK];
   for (ptrdiff_t done = 0; done < count; done += BLEND_CHUNK) {
@@ -159,9 +151,9 @@ static void evaluate_at_centroids(ts_lanes lanes, bounded_field bounded, ptrdiff
       for (ptrdiff_t e = done; e < done + chunk; e++)
         centroid[axis][e - done] = 0.25 * (corners[0][axis][e] + corners[1][axis][e] +
                                            corners[2][axis][e] + corners[3][axis][e]);
-    evaluate_bounded(lanes, bounded, chunk,
-                     (const double *const[3]){centroid[0], centroid[1], centroid[2]},
-                     values + done);
+    ts_evaluate_bounded(lanes, bounded, chunk,
+                        (const double *const[3]){centroid[0], centroid[1], centroid[2]},
+                        values + done, lanes.geometry->bad_value);
   }
 }
 
@@ -172,8 +164,8 @@ void ts_element_coefficients(ts_lanes lanes, ptrdiff_t count, const double *corn
 
 void ts_element_reactions(ts_lanes lanes, ptrdiff_t count, const double *corners[4][3],
                           double *reactions) {
-  const bounded_field reaction = {lanes.geometry->reaction, 0,
-                                  "the reaction c is negative or not finite"};
+  const ts_bounded_field reaction = {lanes.geometry->reaction, 0,
+                                     "the reaction c is negative or not finite"};
   evaluate_at_centroids(lanes, reaction, count, corners, reactions);
 }
 

@@ -112,6 +112,17 @@ void ts_element_reactions(ts_lanes lanes, ptrdiff_t count, const double *corners
 void ts_evaluate_field(ts_lanes lanes, ts_field field, ptrdiff_t count, const double *const xyz[3],
                        double *values);
 
+// A field whose values must be finite, and no less than `least`.
+typedef struct {
+  ts_field field;
+  double least;
+  const char *complaint;
+} ts_bounded_field;
+
+// A value that breaks the rule becomes NaN, and is noted in `first` unless that is NULL or has one.
+void ts_evaluate_bounded(ts_lanes lanes, ts_bounded_field bounded, ptrdiff_t count,
+                         const double *const xyz[3], double *values, ts_bad_value *first);
+
 // Whether a geometry or a field has led to numbers, and not to NaN or infinity.
 bool ts_all_finite(const double *values, ptrdiff_t count);
 

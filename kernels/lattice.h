@@ -15,7 +15,7 @@
 #endif
 
 enum { TS_MAX_LEVEL = 9 }; // a cell's node numbers fit in 32 bits
-enum { TS_MOST_INTERVALS = 4 << TS_MAX_LEVEL };
+enum { TS_MOST_INTERVALS = 4 << TS_MAX_LEVEL, TS_LONGEST_LINE = TS_MOST_INTERVALS + 1 };
 
 // In the order of the paper's Algorithm 1: its set W1, its set W2, the recursive mw, the centre.
 enum {

@@ -3,13 +3,11 @@
 #include <math.h>
 #include <string.h>
 
-enum { LONGEST_LINE = TS_MOST_INTERVALS + 1 };
-
 // The nodes that a cell lists of one of its lines, and where they are in a field.
 typedef struct {
   int count;
-  ts_node nodes[LONGEST_LINE];
-  ptrdiff_t places[LONGEST_LINE];
+  ts_node nodes[TS_LONGEST_LINE];
+  ptrdiff_t places[TS_LONGEST_LINE];
 } listed_line;
 
 static void list_line(const ts_subdomain *own, int n, int cell, int j, int k, listed_line *line) {
@@ -36,7 +34,7 @@ int64_t ts_node_count(const ts_subdomain *own, const ts_level *level) {
 }
 
 static void read_places(const ts_frame *frame, const listed_line *line, double *xyz) {
-  double mapped[3][LONGEST_LINE];
+  double mapped[3][TS_LONGEST_LINE];
   ts_frame_map(frame, line->count, line->nodes,
                (double *const[3]){mapped[0], mapped[1], mapped[2]});
   for (int e = 0; e < line->count; e++)

@@ -139,16 +139,15 @@ static ts_status write_file(ts_arena *scratch, transfer *t, ts_output *draft, ts
   const bool first = world.rank == 0;
   uint64_t header[HEADER_WORDS];
   describe(t, header);
-  TS_TRY(ts_agree(world, first ? open_draft(draft, t->path, error) : TS_OK, error));
+  TS_TRY_ALL(world, first ? open_draft(draft, t->path, error) : TS_OK, error);
   char name[PATH_MAX];
   memcpy(name, draft->temporary, sizeof name);
   MPI_Bcast(name, PATH_MAX, MPI_CHAR, 0, world.comm);
-  TS_TRY(ts_agree(world, open_file(scratch, t, name, O_WRONLY, error), error));
-  TS_TRY(ts_agree(world, pass_cells(t, WRITE, error), error));
+  TS_TRY_ALL(world, open_file(scratch, t, name, O_WRONLY, error), error);
+  TS_TRY_ALL(world, pass_cells(t, WRITE, error), error);
   header[VALUE_SUM] = sum_over_ranks(world, t->sum);
-  TS_TRY(
-      ts_agree(world, first ? move_words(t, true, header, HEADER_WORDS, 0, error) : TS_OK, error));
-  TS_TRY(ts_agree(world, flush_file(t, error), error));
+  TS_TRY_ALL(world, first ? move_words(t, true, header, HEADER_WORDS, 0, error) : TS_OK, error);
+  TS_TRY_ALL(world, flush_file(t, error), error);
   return ts_agree(world, first ? ts_output_commit(draft, error) : TS_OK, error);
 }
 
@@ -187,14 +186,14 @@ static ts_status read_file(ts_arena *scratch, transfer *t, ts_error *error) {
   const ts_world world = t->own->world;
   uint64_t wanted[HEADER_WORDS], found[HEADER_WORDS] = {0};
   describe(t, wanted);
-  TS_TRY(ts_agree(world, open_file(scratch, t, t->path, O_RDONLY, error), error));
-  TS_TRY(ts_agree(world, check_header(t, wanted, found, error), error));
-  TS_TRY(ts_agree(world, pass_cells(t, CHECK, error), error));
+  TS_TRY_ALL(world, open_file(scratch, t, t->path, O_RDONLY, error), error);
+  TS_TRY_ALL(world, check_header(t, wanted, found, error), error);
+  TS_TRY_ALL(world, pass_cells(t, CHECK, error), error);
   const bool sound = sum_over_ranks(world, t->sum) == found[VALUE_SUM];
-  TS_TRY(ts_agree(
-      world,
-      sound ? TS_OK : TS_FAIL(error, TS_BAD_INPUT, "%s is damaged: its checksum is wrong", t->path),
-      error));
+  TS_TRY_ALL(world,
+             sound ? TS_OK
+                   : TS_FAIL(error, TS_BAD_INPUT, "%s is damaged: its checksum is wrong", t->path),
+             error);
   return ts_agree(world, pass_cells(t, READ, error), error);
 }
 

@@ -3,15 +3,8 @@
 
 #include "full_solver/operators/level.h"
 
-// The field's values must be finite, and no less than `least`.
-typedef struct {
-  ts_field field;
-  double least;
-  const char *complaint;
-} ts_value_rule;
-
 // Fails at the first of these nodes of one cell that breaks the rule.
-ts_status ts_check_nodes(const ts_subdomain *own, int cell, int n, ts_value_rule rule,
+ts_status ts_check_nodes(const ts_subdomain *own, int cell, int n, ts_bounded_field rule,
                          ptrdiff_t count, const ts_node *nodes, ts_error *error);
 
 // Collective. These always fail: with a point if they find one, and else with the complaint alone.

@@ -2,15 +2,14 @@
 
 #include "full_solver/operators/bad_values.h"
 
+#include <float.h>
 #include <math.h>
-
-enum { LONGEST_LINE = TS_MOST_INTERVALS + 1 };
 
 // Line t of a face, with its nodes s from 0 to n - t.
 typedef struct {
   int count;
-  ts_node nodes[LONGEST_LINE];
-  double xyz[3][LONGEST_LINE], areas[LONGEST_LINE];
+  ts_node nodes[TS_LONGEST_LINE];
+  double xyz[3][TS_LONGEST_LINE], areas[TS_LONGEST_LINE];
 } face_line;
 
 static void map_line(const ts_frame *frame, int part, int t, face_line *line) {
@@ -48,7 +47,7 @@ double ts_add_face_integrals(const ts_subdomain *own, int cell, int part, int n,
                              ptrdiff_t stride, double *values) {
   const ts_frame frame = ts_frame_of((ts_lanes){&own->geometry, &own->blocks.cells[cell], 1}, n);
   face_line lines[2] = {0};
-  double at_nodes[LONGEST_LINE], least = INFINITY;
+  double at_nodes[TS_LONGEST_LINE], least = INFINITY;
   bool finite = true;
   map_line(&frame, part, 0, &lines[0]);
   for (int t = 0; t <= n; t++) {
@@ -87,8 +86,8 @@ bool ts_has_alpha(const ts_subdomain *own, int b) {
   return false;
 }
 
-static ts_status refuse_face(const ts_subdomain *own, int cell, int part, int n, ts_value_rule rule,
-                             ts_error *error) {
+static ts_status refuse_face(const ts_subdomain *own, int cell, int part, int n,
+                             ts_bounded_field rule, ts_error *error) {
   const ts_frame frame = ts_frame_of((ts_lanes){&own->geometry, &own->blocks.cells[cell], 1}, n);
   face_line line = {0};
   for (int t = 0; t <= n; t++) {
@@ -101,10 +100,10 @@ static ts_status refuse_face(const ts_subdomain *own, int cell, int part, int n,
 static ts_status add_terms(const ts_subdomain *own, int b, int n, bool alpha, double *field,
                            bool *added, ts_error *error) {
   const ts_block *block = &own->blocks.at[b];
-  ts_value_rule rule = {.least = alpha ? 0 : -INFINITY,
-                        .complaint =
-                            alpha ? "the Robin coefficient alpha must be finite and not negative"
-                                  : "the flux on the boundary is not finite at every node"};
+  ts_bounded_field rule = {.least = alpha ? 0 : -DBL_MAX,
+                           .complaint =
+                               alpha ? "the Robin coefficient alpha must be finite and not negative"
+                                     : "the flux on the boundary is not finite at every node"};
   *added = false;
   for (int lane = 0; lane < block->cell_count; lane++)
     for (int part = ts_first_part[2]; part < TS_PARTS; part++) {
