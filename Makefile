@@ -1,5 +1,7 @@
 # `make help` lists the targets. Settings go on the command line or into config.mk.
 -include config.mk
+# Scripts read these.
+$(foreach v,MPICC MPIRUN LIKWID PKG_CONFIG FUZZ_CC HYPRE_CFLAGS HYPRE_LIBS,$(if $($(v)),$(eval export $(v))))
 
 BUILD ?= build
 GOALS_AFTER_DEPS := $(if $(filter deps,$(MAKECMDGOALS)),$(filter-out deps,$(MAKECMDGOALS)))

@@ -85,8 +85,9 @@ static int open_temporary(ts_output *output) {
 
 static int open_target(ts_output *output, const char *path) {
   struct stat old;
+  // A link to nothing would be replaced by the file, which would then not be where it points.
   if (stat(path, &old))
-    return errno == ENOENT && path[0] ? open_temporary(output) : -1;
+    return errno == ENOENT && path[0] && lstat(path, &old) ? open_temporary(output) : -1;
   const int stream = standard_stream_on(&old);
   if (stream >= 0) {
     fflush(NULL);

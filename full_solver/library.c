@@ -183,18 +183,12 @@ twoscale_status twoscale_solve(twoscale_solver *solver, twoscale_result *result,
   ts_error cause = {""};
   twoscale_result unwanted;
   result = result ? result : &unwanted;
+  if (solver->own.load_is_broken)
+    return publish(
+        TS_FAIL(&cause, TS_BAD_INPUT, "the last right-hand side was refused; set another"), &cause,
+        error);
   return publish(solver->own.settings.automatic
                      ? ts_nested_solve(&solver->automatic, result, &cause)
                      : ts_iterate(&solver->multigrid, &solver->iteration, result, &cause),
-                 &cause, error);
-}
-
-twoscale_status twoscale_error_norms(twoscale_solver *solver, twoscale_field *exact, void *user,
-                                     twoscale_norms *norms, twoscale_error *error) {
-  if (!solver || !exact || !norms)
-    return missing("solver, exact and norms", error);
-  ts_error cause = {""};
-  return publish(ts_error_norms(&solver->own, solver->levels.finest, (ts_field){exact, user, NULL},
-                                norms, &cause),
                  &cause, error);
 }

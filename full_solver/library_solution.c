@@ -4,6 +4,7 @@
 #include "full_solver/answers/points.h"
 #include "full_solver/io/checkpoint.h"
 #include "full_solver/io/vtk.h"
+#include "full_solver/operators/fields.h"
 #include "full_solver/publish.h"
 #include "full_solver/solver.h"
 
@@ -39,6 +40,18 @@ void twoscale_get_nodes(const twoscale_solver *solver, double *xyz, double *valu
 
 void twoscale_get_fixed(const twoscale_solver *solver, unsigned char *fixed) {
   ts_read_nodes(&solver->own, solver->levels.finest, NULL, NULL, NULL, fixed);
+}
+
+twoscale_status twoscale_error_norms(twoscale_solver *solver, twoscale_field *exact, void *user,
+                                     twoscale_norms *norms, twoscale_error *error) {
+  if (!solver)
+    return missing("solver", error);
+  ts_error cause = {""};
+  ts_status status = require(solver, exact && norms, "exact and norms must not be NULL", &cause);
+  if (status == TS_OK)
+    status = ts_error_norms(&solver->own, solver->levels.finest, (ts_field){exact, user, NULL},
+                            norms, &cause);
+  return publish(status, &cause, error);
 }
 
 twoscale_status twoscale_set_load(twoscale_solver *solver, const double *load,

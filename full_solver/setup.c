@@ -47,10 +47,13 @@ static ts_status share_out(ts_arena *scratch, ts_subdomain *own, const ts_mesh *
 }
 
 ts_status ts_load_source(twoscale_solver *solver, ts_field source, ts_error *error) {
-  if (solver->own.settings.automatic)
-    return ts_nested_set_source(&solver->automatic, source, error);
+  ts_subdomain *own = &solver->own;
   double size;
-  return ts_set_source(&solver->own, solver->levels.finest, source, &size, error);
+  const ts_status status = own->settings.automatic
+                               ? ts_nested_set_source(&solver->automatic, source, error)
+                               : ts_set_source(own, solver->levels.finest, source, &size, error);
+  own->load_is_broken = status != TS_OK;
+  return status;
 }
 
 static ts_status build(ts_arena *scratch, twoscale_solver *solver, const ts_mesh *mesh,
@@ -72,6 +75,8 @@ ts_status ts_set_up(twoscale_solver *solver, const ts_mesh *mesh, const twoscale
                     const twoscale_extras *extras, ts_error *error) {
   ts_subdomain *own = &solver->own;
   TS_TRY(ts_agree(own->world, adopt_problem(own, mesh, problem, extras, error), error));
+  // It decides when to stop, so a rank whose k is 1 must take the others' steps.
+  own->settings.has_coefficient = ts_world_max(own->world, own->settings.has_coefficient) > 0;
   ts_field source = {problem->source, problem->user, NULL};
   TS_TRY_ALL(own->world,
              ts_join_volume_terms(&own->arena, mesh, extras, TWOSCALE_SOURCE, &source, error),

@@ -181,7 +181,7 @@ twoscale_status twoscale_create(MPI_Comm comm, const twoscale_mesh *mesh,
                                 twoscale_solver **solver, twoscale_error *error);
 void twoscale_destroy(twoscale_solver *solver);
 
-/* Replaces f and keeps the rest of the set-up. */
+/* Replaces f and keeps the rest of the set-up. After a failure, give another before a solve. */
 twoscale_status twoscale_set_source(twoscale_solver *solver, twoscale_field *source, void *user,
                                     twoscale_error *error);
 

@@ -10,7 +10,6 @@ enum { TS_STAR_CHUNK = 64 };
 
 // What works on interleaved cells.
 typedef struct {
-  int width;
   const ts_kernel *constant, *stored, *ifem, *polynomial, *symmetric;
 
   // The flat or the shell's coordinates.

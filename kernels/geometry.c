@@ -179,6 +179,7 @@ ts_status ts_explain_not_finite(const ts_geometry *geometry, ts_error *error) {
                  start.message);
 }
 
+// Zero times a value is zero, unless the value is not finite.
 bool ts_all_finite(const double *values, ptrdiff_t count) {
   double zeros[TS_MAX_WIDTH] = {0};
   ptrdiff_t e = 0;

@@ -31,7 +31,7 @@ static inline bool ts_has_function(ts_field field) {
   return field.evaluate || field.by_cell;
 }
 
-// The first value of k or of the reaction that was out of range.
+// The first value of a field that was out of range.
 typedef struct {
   const char *rule; // that it broke, or NULL
   double value, point[3];

@@ -74,6 +74,7 @@ $(BUILD)/build_info.h: FORCE
 	@printf '#define %s\n' 'TS_VERSION "$(VERSION)"' 'TS_HAVE_LIKWID $(LIKWID)' \
 	  'TS_BUILD_FLAGS "$(subst ",\",$(strip $(notdir $(MPICC)) $(CODE_FLAGS)))"' > $@.new
 	@$(MPICC) --version | sed -n '1s|^|// |p' >> $@.new
+	@echo '// $(WARNINGS) $(subst ',,$(CPPFLAGS))' >> $@.new
 	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

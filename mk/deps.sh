@@ -80,7 +80,7 @@ probe() {
   need test libcmocka-dev links "$cc -include stdarg.h -include stddef.h -include setjmp.h -include stdint.h" \
     cmocka cmocka.h _test_free -lcmocka
   need test jq has jq
-  need test cmake has cmake
+  need '' cmake has cmake
   need '' pkg-config has "${PKG_CONFIG:-pkg-config}"
   need '' g++ has "${CXX:-c++}"
   need '' gnuplot-nox has gnuplot

@@ -19,7 +19,7 @@ format: ## format the C code in place
 
 $(BUILD)/tidy/kernels/simd/%.ok $(BUILD)/tidy/kernels/lanes/%.ok $(BUILD)/tidy/kernels/cycle/%.ok: \
   TIDY_FLAGS = -DTS_ISA=$(lastword $(ISAS)) $(ISA_FLAGS_$(lastword $(ISAS)))
-$(BUILD)/tidy/%.ok: %.c .clang-tidy $(BUILD)/build_info.h
+$(BUILD)/tidy/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy $(BUILD)/build_info.h
 	@mkdir -p $(@D)
 	@clang-tidy --quiet $< -- -std=gnu11 -fopenmp $(PREPROCESS) $(MPI_INCLUDES) $(TIDY_FLAGS) \
 	  $(ANALYSER_BUDGET) \

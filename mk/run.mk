@@ -1,9 +1,6 @@
 # The main job and the reproduction of the paper. RESULTS names the folder, MPIRUN the launcher.
 .PHONY: run reproduce
 run reproduce: export RESULTS := $(value RESULTS)
-ifdef MPIRUN
-run reproduce: export MPIRUN := $(MPIRUN)
-endif
 
 run: all ## time the kernels, predict them, solve under MPI, and write a report
 	@$(PROGRAM) run $${RESULTS:+"--output=$$RESULTS"}

@@ -1,4 +1,4 @@
-# The tests: cmocka programs from tests/*/test_*.c, and scripts tests/cli_*.sh that drive the program.
+# The tests: cmocka programs from tests/*/test_*.c, and scripts tests/*/cli_*.sh that drive the program.
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
 SCRIPT_TESTS := $(wildcard tests/*/cli_*.sh)
 TEST_SUPPORT := $(call objects_of,$(wildcard tests/support/*.c))

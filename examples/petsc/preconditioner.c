@@ -53,6 +53,7 @@ static PetscErrorCode solve(PetscInt count) {
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCSetType(pc, PCSHELL));
   PetscCall(PCShellSetApply(pc, precondition));
+  PetscCall(KSPSetErrorIfNotConverged(ksp, PETSC_TRUE));
   PetscCall(KSPSetFromOptions(ksp));
   PetscCall(KSPSolve(ksp, b, u));
 
@@ -61,7 +62,7 @@ static PetscErrorCode solve(PetscInt count) {
   PetscCall(KSPGetIterationNumber(ksp, &iterations));
   PetscCall(VecMax(u, NULL, &greatest));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD,
-                        "%d iterations; the greatest u is %.6f (exact: 0.031655)\n",
+                        "%d iterations; the greatest u is %.6f (exact: 0.031656)\n",
                         (int)iterations, greatest));
   PetscCall(KSPDestroy(&ksp));
   PetscCall(VecDestroy(&u));

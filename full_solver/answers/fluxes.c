@@ -15,7 +15,7 @@ static ts_status copy_group(ts_subdomain *own, const ts_mesh *mesh, const ts_gro
   const ts_primitives *faces = &mesh->primitives[2];
   *copy = (ts_group_flux){group->number, .name = ts_arena_format(&own->arena, "%s", group->name)};
   if (!copy->name)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   const int64_t most = FACES * (int64_t)own->blocks.cell_count;
   TS_NEW(&own->arena, copy->faces, group->count < most ? group->count : most, error);
   for (int64_t m = 0; m < group->count; m++) {

@@ -56,10 +56,11 @@ static void copy_scaled(const ts_subdomain *own, const ts_level *level, double s
 
 // The values are checked in p, so that a refusal leaves the old load as it was.
 ts_status ts_set_load(ts_nested *nested, const double *load, ts_error *error) {
-  const ts_subdomain *own = nested->exact.own;
+  ts_subdomain *own = nested->exact.own;
   const ts_stage *finest = finest_stage(nested);
   double size;
   TS_TRY(take_in(own, finest->level, load, field_of(own, finest->p), &size, error));
+  own->load_is_broken = true;
   copy_scaled(own, finest->level, 1, finest->p, finest->f);
   for (const ts_stage *stage = finest; stage > nested->stages; stage--)
     for (int b = 0; b < own->blocks.count; b++)
@@ -69,6 +70,7 @@ ts_status ts_set_load(ts_nested *nested, const double *load, ts_error *error) {
     nested->load_size = size;
     TS_TRY(ts_add_boundary_fluxes(own, stage->level, &nested->load_size, error));
   }
+  own->load_is_broken = false;
   return TS_OK;
 }
 

@@ -27,8 +27,7 @@ static inline void add_volume(volume_range *range, int type, const double *const
 }
 
 static ts_node corner_of(ts_node start, int type, int corner) {
-  const ts_node step = ts_directions[ts_element_corners[type][corner]].step;
-  return (ts_node){start.i + step.i, start.j + step.j, start.k + step.k};
+  return ts_neighbour(start, ts_element_corners[type][corner]);
 }
 
 // For a start that is not on the cell's slanting face.

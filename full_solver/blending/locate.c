@@ -209,12 +209,6 @@ static bool needs_second_try(const ts_locator *locator, double distance) {
   return distance > 0 && locator->geometry->blend_kind != TS_BLEND_NONE;
 }
 
-ts_location ts_locate(const ts_locator *locator, const double point[3]) {
-  const ts_location first = search(locator, point, from_centre, nowhere);
-  return needs_second_try(locator, first.distance) ? search(locator, point, from_grid, first)
-                                                   : first;
-}
-
 ts_status ts_locate_on_ranks(ts_world world, const ts_locator *locator, const double point[3],
                              ts_location *location, ts_error *error) {
   ts_location own = search(locator, point, from_centre, nowhere);

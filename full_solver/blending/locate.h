@@ -27,8 +27,7 @@ ts_status ts_locator_create(ts_arena *arena, const ts_geometry *geometry, const 
 // A blended boundary only approximates the true one, so a point that is outside by less than a
 // hundredth of a cell's size gets the nearest place inside. A point between cells gets one of
 // them, and the same however the cells are shared out.
-ts_location ts_locate(const ts_locator *locator, const double point[3]);
-
+//
 // Collective, with the same point on all ranks, whose locators have different cells. All get the
 // location, and one of them an `index`. A point outside is an error.
 ts_status ts_locate_on_ranks(ts_world world, const ts_locator *locator, const double point[3],

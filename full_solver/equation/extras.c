@@ -13,7 +13,7 @@ ts_status ts_add_term(twoscale_extras *extras, twoscale_term kind, const char *g
   *term = (ts_given_term){NULL, kind, group ? ts_arena_format(&extras->arena, "%s", group) : NULL,
                           field};
   if (group && !term->group)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   if (extras->last)
     extras->last->next = term;
   else

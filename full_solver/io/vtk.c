@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { VTK_TETRA = 10, MACRO_LEVEL = -2, CHUNK = 4096 };
+enum { VTK_TETRA = 10, CHUNK = 4096 };
 
 // In the order of the file.
 typedef enum {
@@ -283,9 +283,9 @@ ts_status ts_vtk_check_path(ts_world world, const char *path, ts_error *error) {
 
 static ts_status prepare(ts_arena *arena, piece *p, ts_error *error) {
   const ts_world world = ts_solver_world(p->solver);
-  if (p->level < MACRO_LEVEL || p->level > ts_solver_level(p->solver))
+  if (p->level < TS_COARSEST_LEVEL || p->level > ts_solver_level(p->solver))
     return TS_FAIL(error, TS_BAD_INPUT, "the VTK level must be from %d to the solver's %d, not %d",
-                   MACRO_LEVEL, ts_solver_level(p->solver), p->level);
+                   TS_COARSEST_LEVEL, ts_solver_level(p->solver), p->level);
   p->n = ts_intervals(p->level);
   p->cells = ts_solver_local_cells(p->solver);
   p->nodes = ts_cell_nodes(p->n);
@@ -325,9 +325,7 @@ static ts_status write_all(ts_arena *arena, piece *p, const char *path, outputs 
                            ts_error *error) {
   const ts_world world = ts_solver_world(p->solver);
   TS_TRY(ts_vtk_check_path(world, path, error));
-  const ts_status alone = prepare(arena, p, error);
-  TS_TRY(ts_agree(world, alone, error));
-  TS_TRY(alone);
+  TS_TRY_ALL(world, prepare(arena, p, error), error);
   const int cells = (int)p->cells;
   MPI_Gather(&cells, 1, MPI_INT, p->cells_of_rank, 1, MPI_INT, 0, world.comm);
   TS_TRY(ts_agree(world, write_unnamed(p, path, out, error), error));

@@ -151,7 +151,3 @@ ts_status ts_find_group(const ts_mesh *mesh, ts_group_kind kind, const char *tex
   *group = found;
   return TS_OK;
 }
-
-bool ts_group_has(const ts_group *group, int64_t member) {
-  return bsearch(&member, group->members, (size_t)group->count, sizeof member, by_value);
-}

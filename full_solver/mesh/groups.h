@@ -32,5 +32,3 @@ ts_status ts_add_checked_group(ts_mesh *mesh, ts_group_kind kind, int64_t number
 // group fits, or several, or if the group is empty; the first two list the groups that exist.
 ts_status ts_find_group(const ts_mesh *mesh, ts_group_kind kind, const char *text,
                         const ts_group **group, ts_error *error);
-
-bool ts_group_has(const ts_group *group, int64_t member);

@@ -5,7 +5,7 @@
 
 typedef struct {
   ts_full_multigrid pass;
-  ts_convergence watch; // unless the caller asks for plain cycles, and names their number
+  ts_convergence watch; // with full multigrid, or with no tolerance and no number of cycles
   double *previous_u;   // under double discretisation, else NULL
   double *residuals, *updates, *cycle_seconds;
 } ts_iteration;

@@ -209,20 +209,9 @@ static void relax_private_face(int32_t face, void *context) {
   solve_face(level->n, factors_of(level, 2, face), s->row, &pair);
 }
 
-static void clear_fixed_parts(const ts_blocks *blocks, const ts_level *level) {
-  for (int cell = 0; cell < blocks->lane_count; cell++) {
-    const unsigned fixed = cell < blocks->cell_count ? blocks->links[cell].fixed_parts : ~0U;
-    for (int p = 0; fixed && p < TS_PARTS; p++)
-      if (fixed >> p & 1) {
-        const ts_surface_part *part = &level->surface.parts[p];
-        memset(ts_trace_of(level, cell) + part->first, 0, (size_t)part->count * sizeof(double));
-      }
-  }
-}
-
 void ts_relax_primitives(ts_subdomain *own, const ts_level *level) {
   ts_enter_phase(&own->profile, TS_PHASE_PRIMITIVES, level->number);
-  clear_fixed_parts(&own->blocks, level);
+  ts_clear_fixed_parts(&own->blocks, ts_traces_of(level), own->blocks.lane_count);
   for (int dimension = 0; dimension < TS_PART_DIMENSIONS; dimension++) {
     stage s = {level, &own->exchange.interfaces[dimension], level->rim_weights[dimension],
                most_rim_links(&level->surface, dimension), own->exchange.sum};

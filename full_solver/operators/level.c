@@ -44,6 +44,18 @@ ts_status ts_levels_create(ts_subdomain *own, ts_levels *levels, ts_error *error
   return TS_OK;
 }
 
+void ts_clear_fixed_parts(const ts_blocks *blocks, ts_traces traces, int lane_count) {
+  const ts_surface *surface = traces.surface;
+  for (int lane = 0; lane < lane_count; lane++) {
+    const unsigned fixed = lane < blocks->cell_count ? blocks->links[lane].fixed_parts : ~0U;
+    for (int p = 0; fixed && p < TS_PARTS; p++)
+      if (fixed >> p & 1)
+        memset(ts_advance(traces.precision, traces.values,
+                          lane * surface->trace_stride + surface->parts[p].first),
+               0, (size_t)surface->parts[p].count * ts_value_bytes(traces.precision));
+  }
+}
+
 void ts_restrict_shares(const ts_subdomain *own, const ts_level *level, int b, const double *fine,
                         double *coarse) {
   const ts_surface *surface = &level->surface;

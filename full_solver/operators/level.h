@@ -46,3 +46,6 @@ static inline double ts_field_bytes(const ts_level *level) {
 static inline ts_traces ts_traces_of(const ts_level *level) {
   return (ts_traces){&level->surface, level->traces, TS_DOUBLE};
 }
+
+// Zeroes the traces where u is given, and those of the lanes without a cell.
+void ts_clear_fixed_parts(const ts_blocks *blocks, ts_traces traces, int lane_count);

@@ -26,7 +26,14 @@ typedef struct {
   ts_workspace work;
   twoscale_progress *progress; // may be NULL
   void *progress_user;
+  bool load_is_broken; // a new right-hand side was refused half way
 } ts_subdomain;
+
+// A cell's shares of the macro mesh's matrix: its edges' weights, and the sums of its corners'
+// rows.
+typedef struct {
+  double weights[TS_CELL_EDGES], row_sums[4];
+} ts_macro_shares;
 
 // What a subdomain is cut from.
 typedef struct {

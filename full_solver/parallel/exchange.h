@@ -62,7 +62,7 @@ void ts_send_faces_early(const ts_exchange *exchange, ts_traces traces, int32_t 
 void ts_keep_faces_moving(const ts_exchange *exchange);
 
 // Collective. Replaces the shares by their sums, in all dimensions with one round of messages.
-// Parts on the boundary keep their shares.
+// Parts that the exchange leaves out keep their shares.
 void ts_sum_traces(const ts_exchange *exchange, ts_traces traces);
 
 // Whether this rank is the lowest at a primitive.

@@ -1,5 +1,5 @@
-// The vertex, edge and face primitives of one rank that carry unknowns, and who shares them.
-// It is the same on all levels, and needs no MPI to build.
+// The vertex, edge and face primitives of one rank that are off the given mesh's boundary, and who
+// shares them. It is the same on all levels, and needs no MPI to build.
 #pragma once
 
 #include "full_solver/parallel/partition.h"

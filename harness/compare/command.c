@@ -124,7 +124,7 @@ static ts_status prepare_output(ts_arena *arena, const request *r, const ts_comp
                           ts_arena_format(arena, "%s/compare.csv", r->output),
                           ts_arena_format(arena, "%s/compare-cores.csv", r->output)};
   if (!files->json || !files->csv || !files->cores_csv)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   TS_TRY(ts_make_directories(r->output, error));
   TS_TRY(ts_file_check_writable(files->json, error));
   json_t *fresh = empty_result(r, c);

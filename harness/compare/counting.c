@@ -30,7 +30,7 @@ static ts_status sum_up(ts_arena *arena, ts_comparison *c, const tally *t, const
       note = ts_arena_format(arena, "%s Counts are missing for %s: %s.", note,
                              ts_counted_link_name(link), t->missing[link]);
   c->counters_note = note;
-  return note ? TS_OK : TS_FAIL(error, TS_FAILED, "out of memory");
+  return note ? TS_OK : TS_OUT_OF_MEMORY(error);
 }
 
 // Other runs move other bytes than the one that is predicted. Returns whether this is not one.
@@ -102,7 +102,7 @@ static ts_status count_run(counting *job, const ts_compared_kernel *kernel, int 
       ts_cells_beyond_the_caches(c, kernel, level, cores, core_threads), cores * core_threads};
   hwloc_bitmap_t processors = ts_first_processors(c->topology, cores, core_threads);
   if (!processors)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   hwloc_bitmap_t before = ts_confine_thread(c->topology, processors);
   ts_perfctr_count(&job->perfctr, &request, measured->counted);
   ts_unpin_thread(c->topology, before);

@@ -93,7 +93,7 @@ ts_status ts_compare_figures_write(const json_t *result, const char *folder, ts_
     ts_arena arena = {0};
     const char *path =
         ts_arena_format(&arena, "%s/%s.%s", folder, plot.name, file % 2 ? "pdf" : "svg");
-    status = path ? ts_plot_write(&plot, path, error) : TS_FAIL(error, TS_FAILED, "out of memory");
+    status = path ? ts_plot_write(&plot, path, error) : TS_OUT_OF_MEMORY(error);
     ts_arena_release(&arena);
     json_decref((json_t *)plot.variables);
   }

@@ -1,7 +1,6 @@
 #include "harness/compare/timing.h"
 
 #include "harness/bench/benchmark.h"
-#include "harness/probe/probe.h"
 #include "harness/support/host/disturbance.h"
 #include "harness/support/host/layout.h"
 #include "harness/support/host/pinning.h"
@@ -106,7 +105,7 @@ static ts_status time_point(const ts_comparison *c, const ts_compared_kernel *ke
       benchmark_of(c, kernel, c->figure_place, point->cores, point->core_threads);
   hwloc_bitmap_t processors = ts_first_processors(c->topology, point->cores, point->core_threads);
   if (!processors)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   benchmark.processors = processors;
   const ts_status status = improve(&point->measured, &benchmark, error);
   hwloc_bitmap_free(processors);

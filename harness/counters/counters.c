@@ -203,10 +203,3 @@ void ts_counters_release(ts_counters *counters) {
   ts_arena_release(&counters->arena);
   *counters = (ts_counters){0};
 }
-
-double ts_counter_value(const ts_counter_region *region, const char *event) {
-  for (int e = 0; e < region->event_count; e++)
-    if (equals(region->events[e].name, event))
-      return region->events[e].count;
-  return NAN;
-}

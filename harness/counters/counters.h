@@ -51,9 +51,6 @@ ts_status ts_counters_parse(ts_counters *counters, const char *name, ts_bytes te
 
 void ts_counters_release(ts_counters *counters);
 
-// NaN where the region lacks the event.
-double ts_counter_value(const ts_counter_region *region, const char *event);
-
 // Leaves out a NaN, unless both are.
 double ts_add_counts(double a, double b);
 

@@ -80,7 +80,7 @@ static ts_status run_bench(ts_arena *arena, const char *group, const ts_counted_
   const char *folder = ts_arena_format(arena, "%.*s/", (int)(slash - path), path);
   const char *self = ts_arena_format(arena, ".%s", slash);
   if (!folder || !self)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   char cpus[32], level[16], cells[16], threads[16];
   snprintf(cpus, sizeof cpus, request->threads > 1 ? "N:0-%d" : "N:%d", request->threads - 1);
   snprintf(level, sizeof level, "%d", request->level);

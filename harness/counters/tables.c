@@ -45,7 +45,8 @@ static ts_status read_value(reader *r, const char *name, const char *field, bool
 }
 
 typedef struct {
-  double first, last, sum, most; // NaN is left out of the sum, unless all values are NaN
+  double first, before_last, last, sum,
+      most; // NaN is left out of the sum, unless all values are NaN
 } row_values;
 
 double ts_add_counts(double a, double b) {
@@ -54,9 +55,10 @@ double ts_add_counts(double a, double b) {
 
 static ts_status read_values(reader *r, const char *name, ts_fields *fields, bool whole,
                              row_values *row) {
-  *row = (row_values){NAN, NAN, NAN, NAN};
+  *row = (row_values){NAN, NAN, NAN, NAN, NAN};
   int count = 0;
   for (const char *field; (field = ts_fields_next(fields)); count++) {
+    row->before_last = row->last;
     TS_TRY(read_value(r, name, field, whole && (r->table.kind != STAT || !count), &row->last));
     row->first = count ? row->first : row->last;
     row->sum = ts_add_counts(row->sum, row->last);
@@ -118,7 +120,7 @@ static ts_status read_count_row(reader *r, char *name, const char *counter, ts_f
       !equals(counter, "TSC") && !ts_starts_with(counter, "PWR") && !ts_starts_with(counter, "VTG");
   TS_TRY(read_values(r, name, fields, whole, &row));
   r->table.rows++;
-  const bool stat = r->table.kind == STAT;
+  const bool stat = r->table.kind == STAT; // whose columns are sum, least, most and average
   if (stat && row.last > 0 && row.first / row.last < INT_MAX) // the sum over the average
     r->current->threads = (int)fmax(r->current->threads, round(row.first / row.last));
   if (equals(counter, "TSC"))
@@ -126,7 +128,8 @@ static ts_status read_count_row(reader *r, char *name, const char *counter, ts_f
   else if (equals(counter, "CTR"))
     r->current->calls = stat ? NAN : row.most;
   else
-    TS_TRY(add_reading(r, name, counter, stat ? row.first : row.sum, stat ? row.last : row.most));
+    TS_TRY(add_reading(r, name, counter, stat ? row.first : row.sum,
+                       stat ? row.before_last : row.most));
   return TS_OK;
 }
 

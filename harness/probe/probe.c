@@ -60,17 +60,6 @@ static ts_status read_topology(hwloc_topology_t topology, int cpu, ts_machine *m
   return TS_OK;
 }
 
-int ts_allowed_cores(hwloc_topology_t topology, int most) {
-  hwloc_bitmap_t allowed = hwloc_bitmap_alloc();
-  int cores = 0;
-  if (allowed && !hwloc_get_cpubind(topology, allowed, HWLOC_CPUBIND_THREAD))
-    for (hwloc_obj_t core = NULL;
-         (core = hwloc_get_next_obj_by_type(topology, HWLOC_OBJ_CORE, core));)
-      cores += hwloc_bitmap_intersects(core->cpuset, allowed);
-  hwloc_bitmap_free(allowed);
-  return cores < 1 ? 1 : cores < most ? cores : most;
-}
-
 typedef struct {
   hwloc_topology_t topology;
   char *buffer;
@@ -135,13 +124,6 @@ static ts_status take_buffer(ts_arena *arena, host *h, const ts_machine *machine
   for (size_t d = 0; d < h->bytes / sizeof(double); d++)
     ((double *)h->buffer)[d] = 0.5;
   return TS_OK;
-}
-
-hwloc_bitmap_t ts_pin_for_round(hwloc_topology_t topology, int round) {
-  int cpu;
-  // LLVM's OpenMP gives its threads the processors that the first call to it was allowed.
-  omp_get_num_procs();
-  return ts_pin_thread(topology, round % ts_allowed_cores(topology, 2), &cpu);
 }
 
 static bool times_kernels(const ts_machine *machine, ts_isa isa) {

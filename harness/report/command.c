@@ -12,7 +12,7 @@ static ts_status report_as_json(const char *folder, ts_error *error) {
   json_t *result = ts_result_create("report", FORMAT_VERSION, isa,
                                     json_pack("{so}", "folder", ts_json_text(folder)));
   if (!result)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   const ts_status status = ts_report_write(folder, result, error);
   if (json_object_get(result, "report"))
     TS_TRY(ts_result_print(result, error));

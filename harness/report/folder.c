@@ -58,7 +58,7 @@ static ts_status read_file(ts_arena *arena, const char *folder, const char *name
   const char *path = ts_arena_format(arena, "%s/%s", folder, name);
   file->name = ts_arena_format(arena, "%.*s", (int)(strlen(name) - strlen(SUFFIX)), name);
   if (!path || !file->name)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   ts_error cause;
   if (ts_json_read(path, &file->result, &cause) == TS_OK) {
     recognise(file);
@@ -66,7 +66,7 @@ static ts_status read_file(ts_arena *arena, const char *folder, const char *name
   }
   *file = (ts_result_file){file->name, .problem = ts_arena_format(arena, "%s", cause.message),
                            .damaged = true};
-  return file->problem ? TS_OK : TS_FAIL(error, TS_FAILED, "out of memory");
+  return file->problem ? TS_OK : TS_OUT_OF_MEMORY(error);
 }
 
 static int is_json(const struct dirent *entry) {

@@ -160,7 +160,7 @@ static ts_status compose_body(ts_page *page, const ts_result_folder *folder, pag
                               ts_error *error) {
   page->stream = open_memstream(&body->html.data, &body->html.size);
   if (!page->stream)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   json_t *machines = json_array();
   show_results(page, folder, machines);
   body->overview_start = (size_t)ftell(page->stream);
@@ -168,7 +168,7 @@ static ts_status compose_body(ts_page *page, const ts_result_folder *folder, pag
   show_machines(page, machines);
   ts_show_claims(page);
   json_decref(machines);
-  return fclose(page->stream) ? TS_FAIL(error, TS_FAILED, "out of memory") : TS_OK;
+  return fclose(page->stream) ? TS_OUT_OF_MEMORY(error) : TS_OK;
 }
 
 static void print_body(ts_page *page, const page_body *body) {
@@ -214,7 +214,7 @@ static ts_status write_page(ts_page *page, const ts_result_folder *folder, const
   const char *target = ts_arena_format(&page->arena, "%s/report.html", path);
   page->figure_folder = ts_arena_format(&page->arena, "%s/figures", path);
   if (!target || !page->figure_folder)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   ts_output output;
   TS_TRY(ts_output_open(&output, target, error));
   page->stream = output.stream;

@@ -6,12 +6,16 @@
 
 #include <math.h>
 
-static void show_options(ts_page *page, const char *lead, const json_t *result) {
-  const char *options = ts_options_in_words(&page->arena, json_object_get(result, "options"));
+static void show_these_options(ts_page *page, const char *lead, const json_t *given) {
+  const char *options = ts_options_in_words(&page->arena, given);
   if (*options)
     ts_page_text(page, "%s Options: %s.", lead, options);
   else
     ts_page_text(page, "%s", lead);
+}
+
+static void show_options(ts_page *page, const char *lead, const json_t *result) {
+  show_these_options(page, lead, json_object_get(result, "options"));
 }
 
 static bool is_given(const json_t *options, const char *key) {
@@ -193,7 +197,13 @@ static void find_memory(ts_page *page, const json_t *result, double bytes) {
                   ts_counted(ts_number_at(result, "cells"), "cell").text, level);
 }
 
-// `auto` takes few and unequal iterations, so its figure is the time to the solution.
+// The first of its "cycles" is the whole pass.
+static bool is_full_multigrid(const json_t *result) {
+  return json_is_true(json_object_get(json_object_get(result, "options"), "fmg"));
+}
+
+// `auto` and full multigrid take few and unequal steps, so their figure is the time to the
+// solution.
 static void summarise_solve(ts_page *page, const json_t *result) {
   const json_t *seconds = json_object_get(result, "cycle_seconds");
   const ts_phrase unknowns = ts_counted(ts_number_at(result, "unknowns"), "unknown");
@@ -202,10 +212,17 @@ static void summarise_solve(ts_page *page, const json_t *result) {
       ts_number_at(result, "setup_seconds") + ts_number_at(result, "solve_seconds");
   if (json_is_false(json_object_get(result, "converged"))) {
     ts_page_text(page, "This solve did not converge.");
+    const bool disturbed = page->disturbed;
+    page->disturbed = false; // this rests on no time
     ts_page_summary(page, "The solve for %s did not converge.", unknowns.text);
+    page->disturbed = disturbed;
   } else if (ts_text_is(json_object_get(result, "options"), "method", "auto") && isfinite(total)) {
     ts_page_summary(
         page, "Solving for %s on %s with the method auto was measured at %.3g s, set-up included.",
+        unknowns.text, ranks.text, total);
+  } else if (is_full_multigrid(result) && isfinite(total)) {
+    ts_page_summary(
+        page, "Solving for %s on %s by full multigrid was measured at %.3g s, set-up included.",
         unknowns.text, ranks.text, total);
   } else if (isfinite(ts_median(seconds))) {
     ts_page_summary(page,
@@ -218,7 +235,7 @@ static void summarise_solve(ts_page *page, const json_t *result) {
 void ts_view_solve(ts_page *page, const json_t *result) {
   const json_t *residuals = json_object_get(result, "residuals");
   const double unknowns = ts_number_at(result, "unknowns"), level = ts_number_at(result, "level");
-  const double cycles = (double)json_array_size(residuals) - 1;
+  const double cycles = is_full_multigrid(result) ? NAN : (double)json_array_size(residuals) - 1;
   const double bytes = ts_number_at(result, "peak_memory_bytes") / unknowns;
   const struct {
     const char *name, *format;
@@ -229,7 +246,8 @@ void ts_view_solve(ts_page *page, const json_t *result) {
       {"unknowns", "%.0f", unknowns},
       {"ranks", "%.0f", ts_number_at(result, "ranks")},
       {"set-up", "%.3g s", ts_number_at(result, "setup_seconds")},
-      {"fastest cycle", "%.3g s", ts_least(json_object_get(result, "cycle_seconds"))},
+      {"fastest cycle", "%.3g s",
+       cycles > 0 ? ts_least(json_object_get(result, "cycle_seconds")) : NAN},
       {"in all", "%.3g s", ts_number_at(result, "total_seconds")},
       {"cycles", "%.0f", cycles},
       {"mean residual factor", "%.3f",
@@ -239,7 +257,10 @@ void ts_view_solve(ts_page *page, const json_t *result) {
       {"memory an unknown", "%.1f B", bytes},
   };
   ts_page_heading(page, 2, "Multigrid solve");
-  show_options(page, "Measured.", result);
+  json_t *options = json_copy(json_object_get(result, "options"));
+  json_object_del(options, "cycles"); // often just a bound; the table has their number
+  show_these_options(page, "Measured.", options);
+  json_decref(options);
   ts_page_table(page, "quantity|value");
   for (int r = 0; r < TS_COUNT(rows); r++) {
     if (!isfinite(rows[r].value))

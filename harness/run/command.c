@@ -104,7 +104,7 @@ static ts_status save_output(const ts_launch *launch, const job *j, const step *
                              ts_error *error) {
   const char *path = ts_arena_format(launch->arena, "%s/%s.json", j->folder, s->name);
   if (!path)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   json_t *result;
   if (ts_launch_run(launch, &result, error) != TS_OK)
     return TS_FAILED; // even for want of memory: the job is not done without this step
@@ -163,7 +163,7 @@ static ts_status check_unused(job *j, ts_error *error) {
 static ts_status report_as_json(const job *j, ts_error *error) {
   json_t *result = json_copy(j->store.result);
   if (!result)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   const ts_status status = ts_report_write(j->folder, result, error);
   TS_TRY(ts_result_print(result, error));
   return status;

@@ -67,7 +67,7 @@ static ts_status add_files(ts_launch *launch, const ts_sweep *sweep, int ranks, 
   } files[] = {{"-platform", "xml", print_platform}, {"-hostfile", "hosts", print_hosts}};
   launch->folder = ts_arena_format(launch->arena, "%s/simgrid", sweep->folder);
   if (!launch->folder)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   TS_TRY(ts_make_directories(launch->folder, error));
   for (int f = 0; f < TS_COUNT(files); f++) {
     char name[64], path[PATH_MAX];

@@ -34,7 +34,7 @@ typedef struct {
   twoscale_extras extras;
   twoscale_solver *solver;
   ts_progress progress;
-  double *errors;
+  double *errors, seconds_of_errors; // by cycle
   int64_t *group_of_cell;
   ts_solve_outcome outcome;
 } job;
@@ -57,11 +57,14 @@ static void switch_region(void *user, ts_phase from, ts_phase to) {
 static void after_cycle(void *user, int done, int most) {
   job *j = user;
   ts_progress_update(&j->progress, done, most);
+  if (!j->errors)
+    return;
   twoscale_norms norms;
-  if (j->errors)
-    j->errors[done] =
-        twoscale_error_norms(j->solver, j->exact.evaluate, j->exact.user, &norms, NULL) ? NAN
-                                                                                        : norms.rms;
+  const double start = ts_seconds();
+  j->errors[done] = twoscale_error_norms(j->solver, j->exact.evaluate, j->exact.user, &norms, NULL)
+                        ? NAN
+                        : norms.rms;
+  j->seconds_of_errors += ts_seconds() - start;
 }
 
 // The paper's solution vanishes on the spheres through a file's innermost and outermost vertex.
@@ -165,7 +168,7 @@ static ts_status set_up(job *j, ts_error *error) {
   if (!r->errors_by_cycle)
     return TS_OK;
   j->errors = ts_arena_take(&j->arena, (size_t)r->settings.most_cycles + 2, sizeof *j->errors);
-  return ts_agree(j->world, j->errors ? TS_OK : TS_FAIL(error, TS_FAILED, "out of memory"), error);
+  return ts_agree(j->world, j->errors ? TS_OK : TS_OUT_OF_MEMORY(error), error);
 }
 
 static ts_status iterate(job *j, ts_error *error) {
@@ -256,7 +259,9 @@ static ts_status run(job *j, ts_error *error) {
   if (solved != TS_NOT_CONVERGED)
     TS_TRY(solved);
   o->converged = solved == TS_OK;
+  mark += j->seconds_of_errors;
   o->solve_seconds = lap(j, &mark);
+  mark -= j->seconds_of_errors;
   o->disturbed = ts_loss_disturbs(ts_world_max(j->world, ts_lost_share(&watch)));
   twoscale_error cause;
   o->has_norms = j->exact.evaluate;

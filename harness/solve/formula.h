@@ -1,4 +1,4 @@
-// Formulas in x, y and z, which muParser reads and evaluates.
+// Formulas in x, y and z, which muParser reads.
 #pragma once
 
 #include "base/status.h"

@@ -46,12 +46,12 @@ static ts_status make_cycles(const ts_study_run *run, json_t *point, ts_error *e
   return TS_OK;
 }
 
-static json_t *raster_series(const ts_slice *slice) {
+static json_t *raster_series(const ts_raster *slice) {
   json_t *xs = json_array(), *ys = json_array(), *solution = json_array(), *error = json_array();
   for (int y = 0; y < TS_SLICE_PIXELS; y++)
     for (int x = 0; x < TS_SLICE_PIXELS; x++) {
-      json_array_append_new(xs, ts_json_number(ts_slice_position(slice, x)));
-      json_array_append_new(ys, ts_json_number(ts_slice_position(slice, y)));
+      json_array_append_new(xs, ts_json_number(ts_raster_position(slice, x)));
+      json_array_append_new(ys, ts_json_number(ts_raster_position(slice, y)));
       json_array_append_new(solution, ts_json_number(slice->values[y][x][0]));
       json_array_append_new(error, ts_json_number(slice->values[y][x][1]));
     }
@@ -62,19 +62,19 @@ static ts_status cut(ts_arena *arena, const twoscale_solver *solver, ts_model_pr
                      json_t *point, ts_error *error) {
   const int level = ts_solver_level(solver), n = ts_intervals(level);
   const ptrdiff_t nodes = ts_cell_nodes(n);
-  ts_slice *slice;
+  ts_raster *slice;
   double *room;
   TS_NEW(arena, slice, 1, error);
   TS_NEW(arena, room, 5 * nodes, error);
   double *const xyz[] = {room, room + nodes, room + 2 * nodes};
   double *solution = room + 3 * nodes, *deviation = room + 4 * nodes;
-  ts_slice_clear(slice, SLICE_Z, SLICE_HALF_WIDTH);
+  ts_raster_clear(slice, SLICE_Z, SLICE_HALF_WIDTH);
   for (int cell = 0; cell < ts_solver_local_cells(solver); cell++) {
     ts_solver_cell_values(solver, cell, level, xyz, solution);
     model->exact(model, (size_t)nodes, xyz[0], xyz[1], xyz[2], deviation);
     for (ptrdiff_t node = 0; node < nodes; node++)
       deviation[node] -= solution[node];
-    ts_slice_add_cell(slice, n, xyz, (double *[]){solution, deviation});
+    ts_raster_add_cell(slice, n, xyz, (double *[]){solution, deviation});
   }
   json_object_set_new(point, "series", raster_series(slice));
   return TS_OK;

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <math.h>
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -104,9 +105,13 @@ static int start(child *c, const ts_process *process, const char *path, const ch
   int report[2];
   if (!open_streams(c, process->input ? process->input : "") || pipe2(report, O_CLOEXEC))
     return errno ? errno : EIO;
+  cpu_set_t processors;
+  const bool has_processors = !sched_getaffinity(0, sizeof processors, &processors);
   c->id = fork();
   int cause = c->id < 0 ? errno : 0;
   if (c->id == 0) {
+    if (has_processors) // LLVM's OpenMP gives the child of a fork all that the program began with
+      sched_setaffinity(0, sizeof processors, &processors);
     prctl(PR_SET_PDEATHSIG, SIGTERM); // so that a launcher ends its ranks if we are killed
     for (int s = 0; s < (process->show_errors ? ERRORS : STREAMS); s++)
       dup2(c->theirs[s], s);

@@ -26,7 +26,7 @@ ts_status ts_resource_path(ts_arena *arena, const char *name, const char **path,
         ts_arena_format(arena, "%.*s/share/twoscale", (int)(end - program), program);
     *path = share ? ts_arena_format(arena, "%s/%s", share, name) : NULL;
     if (!*path)
-      return TS_FAIL(error, TS_FAILED, "out of memory");
+      return TS_OUT_OF_MEMORY(error);
     if (!access(share, X_OK))
       return TS_OK;
   }

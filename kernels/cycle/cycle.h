@@ -51,7 +51,6 @@ typedef struct {
 typedef struct {
   int width;
   const ts_kernel *constant, *polynomial, *edges;
-  void (*consume_line)(ts_residual_sink *sink, int n, int j, int k);
   void (*prolongate)(int n, ts_planes planes, double weight, const void *coarse, void *fine);
 
   // The residual on the surface, from the fluxes.

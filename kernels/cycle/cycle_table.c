@@ -5,7 +5,6 @@ const ts_cycle_kernels FOR_WIDTH(ts_cycle_kernels) = {
     .constant = &FOR_WIDTH(ts_constant),
     .polynomial = &FOR_WIDTH(ts_polynomial),
     .edges = &FOR_WIDTH(ts_edges),
-    .consume_line = FOR_WIDTH(ts_consume_line),
     .prolongate = FOR_WIDTH(ts_prolongate),
     .surface_balance = FOR_WIDTH(ts_surface_balance),
     .surface_centres = FOR_WIDTH(ts_surface_centres),

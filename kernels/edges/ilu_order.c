@@ -14,7 +14,7 @@ static double turned_weight(const double weights[TS_FORWARD], int order, int dir
   for (int m = 0; m < 4; m++)
     old[corner_in_order(order, m)] = step[m];
   const int w = ts_direction_of((ts_node){old[1], old[2], old[3]});
-  return weights[w < TS_FORWARD ? w : ts_opposite(w)];
+  return weights[ts_forward_of(w)];
 }
 
 // The factorisation drops the least where the strongest link leads to the last neighbour in

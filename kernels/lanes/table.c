@@ -1,7 +1,6 @@
 #include "kernels/vector/compiled.h"
 
 const ts_lane_kernels FOR_WIDTH(ts_kernels) = {
-    .width = WIDTH,
     .constant = &FOR_WIDTH(ts_constant),
     .stored = &FOR_WIDTH(ts_stored),
     .ifem = &FOR_WIDTH(ts_ifem),

@@ -40,7 +40,6 @@ void FOR_ISA(ts_dot_products)(int rows, int columns, ptrdiff_t length, const dou
     }
 }
 
-// Zero times a value is zero, unless the value is not finite.
 // As whole numbers, the sizes' bits are in the same order, with those of NaN above all others.
 double FOR_ISA(ts_largest_size)(const double *values, ptrdiff_t count) {
   int64_t largest = 0;

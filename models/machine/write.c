@@ -73,9 +73,9 @@ static void write_level(const ts_machine *machine, ts_storage which, FILE *strea
           truth(level->overlaps));
 }
 
-static void write_stalls(const char *key, ts_stalls stalls, FILE *stream) {
+static void write_stalls(const char *key, ts_stalls stalls, bool with_halt, FILE *stream) {
   fprintf(stream, "%s: {penalty: %.3g, exponent: %.3g", key, stalls.penalty, stalls.exponent);
-  if (stalls.halt > 0)
+  if (with_halt)
     fprintf(stream, ", halt: %.3g", stalls.halt);
   fputs("}\n", stream);
 }
@@ -95,9 +95,11 @@ void ts_machine_write(const ts_machine *machine, FILE *stream) {
   for (ts_storage level = 0; level < TS_STORAGE_LEVELS; level++)
     if (level == TS_MEMORY || machine->levels[level].bytes > 0)
       write_level(machine, level, stream);
+  // The second takes what it leaves out from the first.
+  const bool halts = machine->stalls[TS_HARDWARE].halt + machine->stalls[TS_SOFTWARE].halt > 0;
   for (ts_prefetcher p = 0; p < TS_PREFETCHERS; p++)
     if (isfinite(machine->stalls[p].exponent))
-      write_stalls(ts_prefetcher_keys[p], machine->stalls[p], stream);
+      write_stalls(ts_prefetcher_keys[p], machine->stalls[p], halts, stream);
   for (int c = 0; c < machine->carried_count; c++) {
     fputs(c ? "  " : "carried_over:\n  ", stream);
     write_text(stream, machine->carried[c].key, machine->carried[c].from);

@@ -58,6 +58,8 @@ TEST(replacing_keeps_links_and_permissions) {
   assert_int_equal(stat("private", &about), 0);
   assert_int_equal(about.st_mode & 0777, 0600);
   assert_string_equal(contents("private"), "new");
+  assert_int_equal(symlink("missing", "dangling"), 0);
+  assert_fails(ts_file_write("dangling", "new", 3, &error), TS_BAD_INPUT, "No such file");
 }
 
 TEST(folders_are_made_with_their_parents) {
@@ -140,7 +142,7 @@ TEST(csv_keeps_text_as_text_and_numbers_exact) {
   assert_fails(ts_json_read("t.json", &again, &error), TS_BAD_INPUT, "t.json:2: ");
 }
 
-TEST(an_arenas_blocks_of_any_size_are_aligned_zeroed_and_apart) {
+static void check_blocks_of_an_arena(void) {
   enum { COUNT = 120 };
   ts_arena own = {0};
   uint64_t seed = 8;
@@ -150,13 +152,18 @@ TEST(an_arenas_blocks_of_any_size_are_aligned_zeroed_and_apart) {
     sizes[b] = (size_t)pow(3e6, pow(test_random(&seed), 0.5)) - 1;
     blocks[b] = ts_arena_take(&own, sizes[b], 1);
     assert_true(blocks[b] && (uintptr_t)blocks[b] % 64 == 0);
-    assert_null(memchr(blocks[b], 0xff, sizes[b]));
+    assert_true(!sizes[b] || (!blocks[b][0] && !memcmp(blocks[b], blocks[b] + 1, sizes[b] - 1)));
     memset(blocks[b], b % 2 ? 0xff : b, sizes[b]);
   }
   for (int b = 0; b < COUNT; b += 2)
     assert_true(!sizes[b] ||
                 (blocks[b][0] == b && !memcmp(blocks[b], blocks[b] + 1, sizes[b] - 1)));
   ts_arena_release(&own);
+}
+
+TEST(an_arenas_blocks_of_any_size_are_aligned_zeroed_and_apart) {
+  check_blocks_of_an_arena();
+  check_blocks_of_an_arena(); // on the memory that the first has written
 }
 
 int main(void) {

@@ -43,7 +43,9 @@ test_all_kernels_and_instruction_sets_give_one_history() {
     json_holds other.json ".cells_of_kernel == {$kernel: 60}"
     same_history other.json default.json
   done
-  for isa in $(twoscale --version | sed -n 's/^instruction sets on this CPU://p'); do
+  isas=$(twoscale --version | sed -n 's/^instruction sets on this CPU://p')
+  [ -n "$isas" ]
+  for isa in $isas; do
     twoscale solve --level 2 --cycles 3 --isa "$isa" --json >other.json
     json_holds other.json ".provenance.isa == \"$isa\""
     same_history other.json default.json

@@ -397,6 +397,25 @@ TEST(an_equation_without_one_solution_is_refused) {
   }
 }
 
+FIELD(pole_in_the_last_cube, x > 1.5 ? INFINITY : 1)
+
+TEST(one_ranks_mistake_leaves_no_other_waiting) {
+  int rank;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  twoscale_solver *solver = solver_of(
+      (setting){bar(1), 1, .problem = {.coefficient = rank ? NULL : one, .boundary = linear}});
+  assert_fails(twoscale_set_source(solver, pole_in_the_last_cube, NULL, &error), TWOSCALE_BAD_INPUT,
+               "source");
+  assert_fails(twoscale_solve(solver, NULL, &error), TWOSCALE_BAD_INPUT, "was refused");
+  assert_ok(twoscale_set_source(solver, NULL, NULL, &error));
+  solve(solver);
+  assert_close(max_error(solver, linear), 0, 1e-8);
+  twoscale_norms norms;
+  assert_fails(twoscale_error_norms(solver, linear, NULL, rank ? &norms : NULL, &error),
+               TWOSCALE_BAD_INPUT, "NULL");
+  twoscale_destroy(solver);
+}
+
 int main(void) {
   MPI_Init(NULL, NULL);
   const struct CMUnitTest tests[] = {
@@ -409,6 +428,7 @@ int main(void) {
       cmocka_unit_test(a_saved_solution_loads_on_other_ranks),
       cmocka_unit_test(saving_follows_a_link_and_keeps_the_permissions),
       cmocka_unit_test(one_ranks_callback_stops_all),
+      cmocka_unit_test(one_ranks_mistake_leaves_no_other_waiting),
       cmocka_unit_test(an_equation_without_one_solution_is_refused),
   };
   const int failed = cmocka_run_group_tests(tests, NULL, NULL);

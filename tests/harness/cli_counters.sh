@@ -45,6 +45,10 @@ test_files_as_people_save_them() {
 test_a_stat_table_serves_where_it_stands_alone() {
   grep -A 9 'Raw STAT' "$DATA/mpirun.csv" >stat.csv
   regions_hold stat.csv 'length == 2 and all(.threads == 2 and .events.CAS_COUNT_RD == 400)'
+  # One of a hundred threads has a wrapped count, which the average would hide.
+  sed 's/MBOX0C0,100,0,100,50/MBOX0C0,281474976710000,0,281474976710000,2814749767100/' stat.csv >wrapped.csv
+  twoscale counters wrapped.csv >table.txt 2>&1
+  grep -q 'more than the hardware can move' table.txt || fail "$(cat table.txt)"
 }
 
 test_volumes_of_intel_and_amd() {

@@ -171,6 +171,12 @@ test_a_job_that_cannot_fit_is_refused_with_the_estimate() {
   submissions_are 1
 }
 
+test_the_folder_remembers_the_memory_of_a_node() {
+  mock_slurm
+  sweep --node-memory 0.2 >out.txt
+  exits_with 0 'which has 0.2 GiB' sweep --ranks 1,28 --ranks-per-node 28
+}
+
 test_likwid_gets_equally_many_ranks_on_each_node() {
   mock_slurm
   local layout ranks each

@@ -78,9 +78,9 @@ TEST(a_flat_cell_is_fitted_exactly_and_symmetrically) {
 TEST(a_slice_of_linear_fields_is_exact_and_has_no_holes) {
   enum { NODES = (N + 1) * (N + 2) * (N + 3) / 6 };
   static double x[NODES], y[NODES], z[NODES], first[NODES];
-  static ts_slice slice;
+  static ts_raster slice;
   const ts_geometry blended = {.blend_kind = TS_BLEND_SHELL};
-  ts_slice_clear(&slice, -0.25, 1);
+  ts_raster_clear(&slice, -0.25, 1);
   for (int number = 0; number < 60; number++) {
     const ts_cell cell = shell_cell(number);
     for (ts_node p = {0}; p.k <= N; p = ts_next_node(N, p)) {
@@ -89,11 +89,11 @@ TEST(a_slice_of_linear_fields_is_exact_and_has_no_holes) {
     }
     for (int node = 0; node < NODES; node++)
       first[node] = 1 + 2 * x[node] - 3 * y[node];
-    ts_slice_add_cell(&slice, N, (double *[]){x, y, z}, (double *[]){first, z});
+    ts_raster_add_cell(&slice, N, (double *[]){x, y, z}, (double *[]){first, z});
   }
   for (int row = 0; row < TS_SLICE_PIXELS; row++)
     for (int column = 0; column < TS_SLICE_PIXELS; column++) {
-      const double px = ts_slice_position(&slice, column), py = ts_slice_position(&slice, row);
+      const double px = ts_raster_position(&slice, column), py = ts_raster_position(&slice, row);
       const double radius = hypot(hypot(px, py), slice.z), *values = slice.values[row][column];
       if (radius > 0.501 && radius < 0.995) {
         assert_close(values[0], 1 + 2 * px - 3 * py, 1e-10);

@@ -26,7 +26,8 @@ static ts_edge_operator packed_operator(edge_scene *s) {
   return ts_packed_operator(&packer, s->kernels, packed);
 }
 
-static void plain_sweep(edge_scene *s, bool back, double *u, const double *f) {
+static void plain_sweep(edge_scene *s, bool back, double *u, const double *f,
+                        const double *diagonal) {
   const ptrdiff_t count = ts_cell_nodes(s->n);
   ts_node *nodes = ts_arena_take(&s->arena, (size_t)count, sizeof *nodes);
   check_that(nodes, "out of memory");
@@ -37,7 +38,9 @@ static void plain_sweep(edge_scene *s, bool back, double *u, const double *f) {
     const ts_node p = nodes[back ? count - 1 - e : e];
     for (int lane = 0; lane < s->width && is_inside(s->n, p); lane++) {
       const ptrdiff_t at = at_node(s, p, lane);
-      u[at] += (f[at] - plain_product(s, u, p, lane)) / plain_centre(s, p, lane);
+      const double shift = diagonal ? diagonal[at] : 0;
+      u[at] += (f[at] - plain_product(s, u, p, lane) - shift * u[at]) /
+               (plain_centre(s, p, lane) + shift);
     }
   }
 }
@@ -58,11 +61,22 @@ static void check_interior(edge_scene *s, ts_edge_operator op) {
     assert_values(s, by_fluxes ? "balance" : "residual", sink.r, r, s->size);
   }
   op.kernel->sweep(&op.forward, kernel_u, kernel_f);
-  plain_sweep(s, false, u, f);
+  plain_sweep(s, false, u, f, NULL);
   assert_values(s, "sweep", kernel_u, u, s->size);
   op.kernel->sweep_back(&op.back, kernel_u, kernel_f);
-  plain_sweep(s, true, u, f);
+  plain_sweep(s, true, u, f, NULL);
   assert_values(s, "sweep_back", kernel_u, u, s->size);
+  if (op.kernel == s->kernels->polynomial && s->degree % 2)
+    return; // with a reaction, auto takes even degrees only
+  double *diagonal = random_values(s, s->size);
+  for (ptrdiff_t at = 0; at < s->size; at++)
+    diagonal[at] = fabs(diagonal[at]);
+  for (int back = 0; back < 2; back++) {
+    op.kernel->sweep_shifted(back ? &op.back : &op.forward, kernel_u, kernel_f,
+                             narrow(s, diagonal, s->size), back);
+    plain_sweep(s, back, u, f, diagonal);
+    assert_values(s, "sweep_shifted", kernel_u, u, s->size);
+  }
 }
 
 static void check_surface_balance(edge_scene *s, ts_edge_operator op) {

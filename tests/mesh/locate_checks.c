@@ -6,7 +6,7 @@
 #include "tests/mesh/boxes.h"
 
 static ts_error error;
-static ts_world world;
+static ts_world world, self;
 
 // Mountains on a shell. It counts the points that are not in their cell.
 static void mountains(void *user, int64_t cell, const double corners[4][3], size_t count,
@@ -64,7 +64,8 @@ static void assert_points_are_found(twoscale_mesh *mesh, twoscale_blend *blend, 
     for (int m = 0; m < 4; m++)
       l[0][m] /= sum;
     ts_blend_points(&d.geometry, &cell, 1, l, point);
-    const ts_location alone = ts_locate(&d.all, point[0]);
+    ts_location alone;
+    assert_ok(ts_locate_on_ranks(self, &d.all, point[0], &alone, &error));
     check_that(alone.distance == 0, "trial %d is %g outside", trial, alone.distance);
     assert_true(trial % 4 || alone.cell == cell.id);
     ts_blend_points(&d.geometry, &d.all.cells[alone.index], 1, &alone.barycentric, image);
@@ -114,7 +115,7 @@ TEST(points_just_outside_are_taken_and_others_refused) {
     if (radii[r][1] < 0) {
       assert_fails(ts_locate_on_ranks(world, &d.own, point, &found, &error), TS_BAD_INPUT,
                    "outside");
-      assert_int_equal(ts_locate(&d.all, point).cell, -1);
+      assert_int_equal(found.cell, -1);
     } else {
       assert_ok(ts_locate_on_ranks(world, &d.own, point, &found, &error));
       assert_close(found.distance, radii[r][1], 1e-7);
@@ -125,11 +126,13 @@ TEST(points_just_outside_are_taken_and_others_refused) {
 
 int main(void) {
   world = ts_world_start();
+  self = ts_world_create(MPI_COMM_SELF);
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(points_of_the_domain_are_found),
       cmocka_unit_test(points_just_outside_are_taken_and_others_refused),
   };
   const int failed = cmocka_run_group_tests(tests, NULL, NULL);
+  ts_world_destroy(&self);
   ts_world_destroy(&world);
   ts_world_finish();
   return failed != 0;

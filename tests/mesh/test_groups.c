@@ -45,7 +45,7 @@ static void assert_group(const ts_mesh *mesh, ts_group_kind kind, const char *te
   for (int64_t m = 0; m < count; m++) {
     int64_t cell = group->members[m];
     int corners[4] = {0, 1, 2, 3};
-    assert_true(ts_group_has(group, cell) && (m == 0 || group->members[m - 1] < cell));
+    assert_true(m == 0 || group->members[m - 1] < cell);
     if (kind == TS_BOUNDARY_GROUP) {
       const ts_incidence at = faces->incidences[faces->first[group->members[m]]];
       ts_part_corners(at.part, corners);
@@ -73,6 +73,13 @@ TEST(every_format_gives_the_same_groups) {
   }
 }
 
+static bool has_member(const ts_group *group, int64_t member) {
+  for (int64_t m = 0; m < group->count; m++)
+    if (group->members[m] == member)
+      return true;
+  return false;
+}
+
 TEST(a_partitioned_binary_file_keeps_its_groups) {
   ts_mesh *mesh = from_file("two-boxes");
   assert_int_equal(mesh->group_count, 6);
@@ -82,8 +89,8 @@ TEST(a_partitioned_binary_file_keeps_its_groups) {
     double x = 0;
     for (int m = 0; m < 4; m++)
       x += mesh->vertices[mesh->cells[c][m]][0] / 4;
-    assert_int_equal(ts_group_has(left, c), x < 1);
-    assert_int_equal(ts_group_has(right, c), x > 1);
+    assert_int_equal(has_member(left, c), x < 1);
+    assert_int_equal(has_member(right, c), x > 1);
   }
   assert_int_equal(group_of(mesh, TS_VOLUME_GROUP, "Both Boxes")->count, 12);
   assert_group(mesh, TS_BOUNDARY_GROUP, "1", 2, 0, 0);

@@ -162,6 +162,9 @@ TEST(what_is_written_reads_back) {
   assert_same_text(&again.carried[0].from, machine.carried[0].from);
   assert_close(again.levels[TS_MEMORY].store, 8, 0);
   assert_memory_equal(&again, &machine, sizeof machine);
+  machine.stalls[TS_SOFTWARE].halt = 0;
+  assert_ok(read_machine(written(&machine), &again));
+  assert_close(again.stalls[TS_SOFTWARE].halt, 0, 0);
 }
 
 // The reader lists the keys that it knows when it meets another. So a key that is added to the

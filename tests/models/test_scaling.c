@@ -94,7 +94,7 @@ TEST(cores_share_their_domains_bandwidth) {
   ts_sweep_seconds one, seven;
   assert_ok(ts_predict_sweep(&machine, &paper.description, &in_core, 5, 1, &one, &error));
   assert_ok(ts_predict_sweep(&machine, &paper.description, &in_core, 5, 7, &seven, &error));
-  assert_close(one.shared, one.alone, 0);
+  assert_close(one.shared, seven.alone, 0);
   assert_close(seven.alone / (333375 / 139.7e6), 1, 0.01);
   // The nodes on the surface are read too.
   assert_close(seven.shared / (7 * 333375 * 24 / 6e9), 1.03, 0.03);

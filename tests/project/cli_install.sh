@@ -59,7 +59,9 @@ test_an_example_builds_with_cmake() {
 test_the_shared_library_exports_just_its_header() {
   nm -D --defined-only "$BUILD/libtwoscale.so" | awk '$2 == "T" && $3 !~ /^_/ { print $3 }' | sort >exported
   grep -oE 'twoscale_[a-z_0-9]+[(;]' "$ROOT/include/twoscale.h" | tr -d '(;' | sort -u >named
-  grep -qx twoscale_solve exported
+  grep '^typedef' "$ROOT/include/twoscale.h" | grep -oE 'twoscale_[a-z_0-9]+[(]' | tr -d '(' | sort -u >types
+  grep -oE 'twoscale_[a-z_0-9]+[(]' "$ROOT/include/twoscale.h" | tr -d '(' | sort -u | comm -23 - types >calls
+  [ -z "$(comm -23 calls exported)" ] || fail "not exported: $(comm -23 calls exported)"
   [ -z "$(comm -23 exported named)" ] || fail "also exported: $(comm -23 exported named)"
 }
 

@@ -21,6 +21,7 @@ typedef struct {
   int steps;
   bool stopped; // by the caller
   double since; // the last record
+  bool has_record;
 } run;
 
 // The correction z is the cycle's u times this.
@@ -49,8 +50,12 @@ static void record(run *r, double residual) {
     return;
   ts_profile *profile = &r->own->profile;
   ts_enter_phase(profile, TS_PHASE_NONE, 0);
+  const bool is_restart = r->has_record && history->steps == r->steps;
+  r->has_record = true;
   history->steps = r->steps;
   history->residuals[r->steps] = residual;
+  if (is_restart) // its time goes to the next step
+    return;
   if (r->steps > 0)
     history->seconds[r->steps - 1] = ts_world_max(r->own->world, ts_seconds() - r->since);
   if (profile->observer.cycle_done)
@@ -255,7 +260,7 @@ static ts_ending verify(run *r) {
 }
 
 ts_ending ts_improve(ts_krylov *krylov, ts_stage *stage, const ts_task *task) {
-  run r = {krylov, krylov->exact->own, stage, task, 0, false, ts_seconds()};
+  run r = {krylov, krylov->exact->own, stage, task, .since = ts_seconds()};
   if (task->fewest_steps == 0 && task->goal.tolerance == 0 && correct_plainly(&r))
     return TS_GOAL_MET;
   ts_ending ending = conjugate_gradients(&r, task->fewest_steps, krylov->lowest_at_most);

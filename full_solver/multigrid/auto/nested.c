@@ -24,7 +24,7 @@
 // Where the discretisation error is smaller still, a solution counts as converged at this one.
 #define NEGLIGIBLE 1e-9
 
-enum { MOST_COARSE_STEPS = 300, FIRST_POLYNOMIAL_LEVEL = 2 };
+enum { MOST_COARSE_STEPS = 300 };
 
 ts_status ts_nested_allocate(const ts_levels *levels, ts_nested *nested, ts_error *error) {
   ts_subdomain *own = nested->exact.own;
@@ -119,7 +119,7 @@ static ts_task task_of(ts_nested *nested, const ts_krylov *krylov, const ts_stag
                   .most_steps = finest ? nested->history.most_steps : MOST_COARSE_STEPS,
                   .history = finest ? &nested->history : NULL};
   // The cycle is then the same in kind as on the level below, where its spectrum was seen.
-  if (tame && stages_below >= 2 && stage->level->number > FIRST_POLYNOMIAL_LEVEL)
+  if (tame && stages_below >= 2 && stage->level->number > TS_FIRST_POLYNOMIAL_LEVEL)
     task.fewest_steps = 0;
   if (finest)
     task.goal.tolerance = nested->exact.own->settings.options.tolerance;

@@ -55,17 +55,8 @@ ts_traces ts_smoother_traces(const ts_smoother *smoother, const ts_cycle_level *
 }
 
 void ts_clear_fixed_traces(const ts_smoother *smoother, const ts_cycle_level *on) {
-  const ts_blocks *blocks = &smoother->own->blocks;
-  const ts_surface *surface = &on->level->surface;
-  const ts_precision precision = smoother->bundles->precision;
-  for (int lane = 0; lane < smoother->bundles->lane_count; lane++) {
-    const unsigned fixed = lane < blocks->cell_count ? blocks->links[lane].fixed_parts : ~0U;
-    for (int p = 0; fixed && p < TS_PARTS; p++)
-      if (fixed >> p & 1)
-        memset(ts_advance(precision, smoother->traces,
-                          lane * surface->trace_stride + surface->parts[p].first),
-               0, (size_t)surface->parts[p].count * ts_value_bytes(precision));
-  }
+  ts_clear_fixed_parts(&smoother->own->blocks, ts_smoother_traces(smoother, on),
+                       smoother->bundles->lane_count);
 }
 
 static void *inverses_of(ts_patch patch) {

@@ -4,11 +4,6 @@
 #include "full_solver/multigrid/coarse/sparse.h"
 #include "full_solver/operators/subdomain.h"
 
-// A cell's shares of that matrix: its edges' weights, and the sums of its corners' rows.
-typedef struct {
-  double weights[TS_CELL_EDGES], row_sums[4];
-} ts_macro_shares;
-
 typedef struct {
   ts_sparse matrix;  // over the vertices that are not fixed
   ts_sparse corners; // from those to all ranks' cells' corners, rank by rank and lane by lane

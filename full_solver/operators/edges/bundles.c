@@ -1,6 +1,7 @@
 #include "full_solver/operators/edges/bundles.h"
 
 #include "full_solver/operators/flux_faces.h"
+#include "kernels/operator_data.h"
 
 #include <math.h>
 
@@ -70,7 +71,7 @@ ts_status ts_packer_of(ts_packers *packers, int degree, const ts_edge_packer **p
 
 static ts_status count_weights(const ts_bundle *bundle, const ts_level *level, ts_packers *packers,
                                ptrdiff_t *count, ts_error *error) {
-  *count = ts_cell_nodes(level->n) * TS_FORWARD * bundle->kernels->width;
+  *count = ts_operator_doubles(bundle->kernels->edges, level->n, 0);
   if (!ts_is_packed(bundle, level->number))
     return TS_OK;
   const ts_edge_packer *packer;

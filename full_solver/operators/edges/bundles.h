@@ -42,9 +42,12 @@ typedef struct {
 ts_status ts_form_bundles(ts_subdomain *own, const ts_forms *forms, ts_difficulty difficulty,
                           ts_bundles *bundles, ts_error *error);
 
+enum { TS_FIRST_POLYNOMIAL_LEVEL = 2 };
+
 // Whether a bundle's weights on a level are packed polynomials, and not stored.
 static inline bool ts_is_packed(const ts_bundle *bundle, int level) {
-  return bundle->form == TS_FORM_UNIFORM || (bundle->form == TS_FORM_POLYNOMIAL && level >= 2);
+  return bundle->form == TS_FORM_UNIFORM ||
+         (bundle->form == TS_FORM_POLYNOMIAL && level >= TS_FIRST_POLYNOMIAL_LEVEL);
 }
 
 // The packers of one level, by degree. Each is made when it is first asked for.

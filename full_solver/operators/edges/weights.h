@@ -1,7 +1,6 @@
 // Fills in the weights of auto's cycle and of its exact operator, on all levels.
 #pragma once
 
-#include "full_solver/multigrid/coarse/macro_matrix.h"
 #include "full_solver/operators/edges/bundles.h"
 #include "full_solver/operators/edges/exact.h"
 

@@ -86,7 +86,7 @@ ts_status ts_attempts_read(ts_arena *arena, const ts_slurm_job *jobs, int job_co
   }
   free(entries);
   if (!complete)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   qsort(attempts->of, (size_t)attempts->count, sizeof *attempts->of, by_number);
   return TS_OK;
 }

@@ -64,7 +64,7 @@ ts_status ts_slurm_job_open(ts_arena *arena, const ts_sweep *sweep, json_t *resu
       ts_arena_format(arena, "%s-level%d-%.0fcells-%dranks", sweep->weak ? "weak" : "strong",
                       sweep->level, ts_shell_cells(ts_sweep_shell(sweep, result, ranks)), ranks);
   if (!job->saved || !job->folder || !job->name)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   job->runs = ts_arena_format(arena, "%s-%06x", job->name, ts_options_fingerprint(arena, result));
   // The folder is part of the name, since two folders may hold the same sweep.
   job->handle = (ts_job_handle){
@@ -75,7 +75,7 @@ ts_status ts_slurm_job_open(ts_arena *arena, const ts_sweep *sweep, json_t *resu
       .clusters = clusters_of(arena, sweep, job->saved)};
   if (!job->runs || !job->handle.name || !job->handle.script || !job->handle.record ||
       !job->handle.logs)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   job->fate = ts_slurm_find(arena, &job->handle);
   return TS_OK;
 }

@@ -59,6 +59,8 @@ static ts_status survey(ts_sweep *sweep, slurm_sweep *all, ts_error *error) {
   json_object_set_new(result, "fingerprint", json_integer(ts_options_fingerprint(arena, result)));
   // The jobs' settings outlive a change of options.
   ts_copy_keys(result, sweep->saved, (const char *[]){"jobs", NULL});
+  if (sweep->node_bytes > 0) // no option of the result, since it changes none
+    ts_set_number(result, "node_memory_bytes", sweep->node_bytes);
   TS_NEW(arena, all->jobs, json_array_size(points), error);
   size_t p;
   json_array_foreach(points, p, point) {
@@ -92,7 +94,7 @@ static ts_status mark_runs(ts_sweep *sweep, const slurm_sweep *all, ts_slurm_job
     const char *mark = ts_arena_format(&sweep->store.arena, "%s/%s-%s.done", job->folder, job->runs,
                                        ts_variants[run->variant].name);
     if (!mark)
-      return TS_FAIL(error, TS_FAILED, "out of memory");
+      return TS_OUT_OF_MEMORY(error);
     run->wanted = needed && !run->too_large;
     if (needed)
       unlink(mark);

@@ -69,6 +69,9 @@ ts_status ts_slurm_recall(ts_sweep *sweep, ts_error *error) {
   recall_integer(options, sweep->weak ? "cells_per_rank" : "cells", TS_MAX_CELLS, &sweep->cells);
   recall_integer(options, "cycles", TS_MAX_SWEEP_CYCLES, &sweep->cycles);
   recall_integer(options, "ranks_per_node", TS_MAX_RANKS, &sweep->ranks_per_node);
+  const double node_bytes = ts_number_at(sweep->saved, "node_memory_bytes");
+  if (sweep->node_bytes == 0 && node_bytes > 0)
+    sweep->node_bytes = node_bytes;
   recall_text(options, "mpirun", &sweep->mpirun);
   recall_text(options, "modules", &sweep->slurm.modules);
   recall_text(options, "likwid", &sweep->slurm.likwid);

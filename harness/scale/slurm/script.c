@@ -217,11 +217,11 @@ static ts_status write_sealed(const ts_sweep *sweep, const ts_slurm_job *job, co
   size_t size;
   FILE *script = open_memstream(&text, &size);
   if (!script)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   print_script(script, sweep, job, program);
   fflush(script);
   fprintf(script, SEAL "%06x\n", ts_fingerprint(text));
-  const ts_status status = fclose(script) ? TS_FAIL(error, TS_FAILED, "out of memory")
+  const ts_status status = fclose(script) ? TS_OUT_OF_MEMORY(error)
                                           : ts_file_write(job->handle.script, text, size, error);
   free(text);
   return status;

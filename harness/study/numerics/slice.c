@@ -1,5 +1,7 @@
 #include "harness/study/numerics/slice.h"
 
+#include "full_solver/mesh/points.h"
+
 #include <math.h>
 
 // Keeps pixels that lie on the border of two elements, or on a boundary, from being lost.
@@ -9,7 +11,7 @@ typedef struct {
   double corner[4][3], value[4][TS_SLICE_FIELDS];
 } element;
 
-void ts_slice_clear(ts_slice *slice, double z, double half_width) {
+void ts_raster_clear(ts_raster *slice, double z, double half_width) {
   slice->z = z;
   slice->half_width = half_width;
   for (int y = 0; y < TS_SLICE_PIXELS; y++)
@@ -18,11 +20,11 @@ void ts_slice_clear(ts_slice *slice, double z, double half_width) {
         slice->values[y][x][f] = NAN;
 }
 
-double ts_slice_position(const ts_slice *slice, int pixel) {
+double ts_raster_position(const ts_raster *slice, int pixel) {
   return slice->half_width * (2 * pixel - (TS_SLICE_PIXELS - 1)) / (TS_SLICE_PIXELS - 1);
 }
 
-static double pixel_at(const ts_slice *slice, double position) {
+static double pixel_at(const ts_raster *slice, double position) {
   return (position / slice->half_width + 1) * (TS_SLICE_PIXELS - 1) / 2;
 }
 
@@ -30,18 +32,11 @@ static double pixel_at(const ts_slice *slice, double position) {
 static double volume(const element *e, int replaced, const double point[3]) {
   const double *corner[4] = {e->corner[0], e->corner[1], e->corner[2], e->corner[3]};
   corner[replaced] = point;
-  double edge[3][3], sum = 0;
-  for (int m = 0; m < 3; m++)
-    for (int axis = 0; axis < 3; axis++)
-      edge[m][axis] = corner[m + 1][axis] - corner[0][axis];
-  for (int a = 0; a < 3; a++)
-    sum += edge[0][a] * (edge[1][(a + 1) % 3] * edge[2][(a + 2) % 3] -
-                         edge[1][(a + 2) % 3] * edge[2][(a + 1) % 3]);
-  return sum;
+  return ts_orientation(corner);
 }
 
-static void paint_pixel(ts_slice *slice, const element *e, int x, int y) {
-  const double point[3] = {ts_slice_position(slice, x), ts_slice_position(slice, y), slice->z};
+static void paint_pixel(ts_raster *slice, const element *e, int x, int y) {
+  const double point[3] = {ts_raster_position(slice, x), ts_raster_position(slice, y), slice->z};
   const double whole = volume(e, 0, e->corner[0]);
   double values[TS_SLICE_FIELDS] = {0};
   for (int m = 0; m < 4; m++) {
@@ -55,7 +50,7 @@ static void paint_pixel(ts_slice *slice, const element *e, int x, int y) {
     slice->values[y][x][f] = values[f];
 }
 
-static void paint_element(ts_slice *slice, const element *e) {
+static void paint_element(ts_raster *slice, const element *e) {
   double low[3], high[3];
   for (int a = 0; a < 3; a++) {
     low[a] = fmin(fmin(e->corner[0][a], e->corner[1][a]), fmin(e->corner[2][a], e->corner[3][a]));
@@ -88,8 +83,8 @@ static bool gather(int n, ts_node start, int type, double *const xyz[3],
   return true;
 }
 
-void ts_slice_add_cell(ts_slice *slice, int n, double *const xyz[3],
-                       double *const fields[TS_SLICE_FIELDS]) {
+void ts_raster_add_cell(ts_raster *slice, int n, double *const xyz[3],
+                        double *const fields[TS_SLICE_FIELDS]) {
   for (int k = 0; k < n; k++)
     for (int j = 0; j + k <= n; j++)
       for (int i = 0; i + j + k <= n; i++)

@@ -83,6 +83,24 @@ hwloc_bitmap_t ts_pin_thread(hwloc_topology_t topology, int thread, int *cpu) {
   return before;
 }
 
+int ts_allowed_cores(hwloc_topology_t topology, int most) {
+  hwloc_bitmap_t allowed = hwloc_bitmap_alloc();
+  int cores = 0;
+  if (allowed && !hwloc_get_cpubind(topology, allowed, HWLOC_CPUBIND_THREAD))
+    for (hwloc_obj_t core = NULL;
+         (core = hwloc_get_next_obj_by_type(topology, HWLOC_OBJ_CORE, core));)
+      cores += hwloc_bitmap_intersects(core->cpuset, allowed);
+  hwloc_bitmap_free(allowed);
+  return cores < 1 ? 1 : cores < most ? cores : most;
+}
+
+hwloc_bitmap_t ts_pin_for_round(hwloc_topology_t topology, int round) {
+  int cpu;
+  // LLVM's OpenMP gives its threads the processors that the first call to it was allowed.
+  omp_get_num_procs();
+  return ts_pin_thread(topology, round % ts_allowed_cores(topology, 2), &cpu);
+}
+
 void ts_unpin_thread(hwloc_topology_t topology, hwloc_bitmap_t before) {
   if (before)
     hwloc_set_cpubind(topology, before, HWLOC_CPUBIND_THREAD);

@@ -1,5 +1,6 @@
 #include "harness/support/page/option_words.h"
 
+#include "harness/support/results/values.h"
 #include "harness/support/words.h"
 
 #include <stdbool.h>
@@ -63,6 +64,9 @@ static wording wording_of(ts_arena *arena, const char *key, const json_t *value)
 }
 
 static const char *item_text(ts_arena *arena, const wording *w, const json_t *item) {
+  if (json_array_size(item) == 3) // a point
+    return or_empty(ts_arena_format(arena, "(%g, %g, %g)", ts_element(item, 0), ts_element(item, 1),
+                                    ts_element(item, 2)));
   if (!json_is_number(item))
     return or_empty(json_string_value(item));
   const double number = json_number_value(item) / (w->unit > 0 ? w->unit : 1);

@@ -113,7 +113,7 @@ static ts_status draw(ts_page *page, const ts_plot *plot, const char **svg, ts_e
   const char *svg_path = ts_arena_format(&page->arena, "%s/%s.svg", page->figure_folder, plot->id);
   const char *pdf_path = ts_arena_format(&page->arena, "%s/%s.pdf", page->figure_folder, plot->id);
   if (!svg_path || !pdf_path)
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   TS_TRY(ts_plot_svg(&page->arena, plot, svg, error));
   TS_TRY(ts_make_directories(page->figure_folder, error));
   TS_TRY(ts_file_write(svg_path, *svg, strlen(*svg), error));

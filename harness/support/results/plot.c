@@ -126,7 +126,7 @@ static ts_status render(ts_arena *arena, const ts_plot *plot, bool pdf, ts_bytes
   const char *const argv[] = {"gnuplot", "-d", "/dev/stdin", NULL};
   ts_process gnuplot = {.argv = argv, .timeout_seconds = TIMEOUT_SECONDS};
   ts_process_result result;
-  ts_status status = script && !fclose(script) ? TS_OK : TS_FAIL(error, TS_FAILED, "out of memory");
+  ts_status status = script && !fclose(script) ? TS_OK : TS_OUT_OF_MEMORY(error);
   gnuplot.input = text.data;
   if (status == TS_OK)
     status = ts_process_check(arena, &gnuplot, &result, error);
@@ -184,7 +184,7 @@ ts_status ts_plot_svg(ts_arena *arena, const ts_plot *plot, const char **svg, ts
     print_with_ids(out, element, id);
   *svg = out && !fclose(out) ? ts_arena_format(arena, "%s", copy.data) : NULL;
   free(copy.data);
-  return *svg ? TS_OK : TS_FAIL(error, TS_FAILED, "out of memory");
+  return *svg ? TS_OK : TS_OUT_OF_MEMORY(error);
 }
 
 ts_status ts_plot_write(const ts_plot *plot, const char *path, ts_error *error) {

@@ -123,7 +123,7 @@ ts_status ts_store_open(ts_store *store, const char *folder, const char *name, j
   store->lock_path = ts_arena_format(&store->arena, "%s/.%s.lock", folder, name);
   if (!store->name || !store->path || !store->lock_path ||
       json_object_set_new(fresh, "points", json_array()))
-    return TS_FAIL(error, TS_FAILED, "out of memory");
+    return TS_OUT_OF_MEMORY(error);
   TS_TRY(ts_make_directories(folder, error));
   TS_TRY(take_lock(store, error));
   if (access(store->path, F_OK))
@@ -194,8 +194,7 @@ static ts_status save_table(ts_store *store, const char *table, ts_error *error)
   }
   const char *path = ts_arena_format(&store->arena, "%s/%s%s%s.csv", store->folder, store->name,
                                      *table ? "-" : "", table);
-  const ts_status status =
-      path ? ts_csv_write(path, rows, error) : TS_FAIL(error, TS_FAILED, "out of memory");
+  const ts_status status = path ? ts_csv_write(path, rows, error) : TS_OUT_OF_MEMORY(error);
   json_decref(rows);
   return status;
 }
