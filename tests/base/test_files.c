@@ -151,7 +151,7 @@ static void check_blocks_of_an_arena(void) {
   for (int b = 0; b < COUNT; b++) {
     sizes[b] = (size_t)pow(3e6, pow(test_random(&seed), 0.5)) - 1;
     blocks[b] = ts_arena_take(&own, sizes[b], 1);
-    assert_true(blocks[b] && (uintptr_t)blocks[b] % 64 == 0);
+    check_that(blocks[b] && (uintptr_t)blocks[b] % 64 == 0, "block %d is missing or askew", b);
     assert_true(!sizes[b] || (!blocks[b][0] && !memcmp(blocks[b], blocks[b] + 1, sizes[b] - 1)));
     memset(blocks[b], b % 2 ? 0xff : b, sizes[b]);
   }

@@ -54,7 +54,7 @@ TEST(a_sample_is_its_fastest_readings_each_at_its_own_clock) {
   for (int reading = 200; reading >= 1; reading--)
     ts_sample_add(&sample, 100 + reading, reading == 1 ? 1 : 2);
   assert_close(ts_sample_cycles(&sample), 2 * 102, 0);
-  assert_close(ts_sample_usual_cycles(&sample), 2 * (100 + TS_MOST_READINGS / 4 + 1), 0);
+  assert_close(ts_sample_usual_cycles(&sample), 2 * (100 + TS_MOST_READINGS / 4.0 + 1), 0);
 }
 
 int main(void) {

@@ -97,7 +97,7 @@ TEST(arrays_give_the_values_of_muparser) {
 TEST(what_arrays_cannot_take_is_left_to_muparser) {
   char many_steps[TS_MAX_FORMULA_BYTES] = "x";
   for (size_t end = 1; end < 600; end += 2)
-    memcpy(many_steps + end, "+x", 2);
+    memcpy(many_steps + end, "+x", sizeof "+x");
   const struct {
     const char *text;
     bool over_arrays;
