@@ -1,6 +1,7 @@
 #include "harness/support/host/disturbance.h"
 
 #include "base/text.h"
+#include "harness/support/host/core_clock.h"
 
 #include <math.h>
 #include <sched.h>
@@ -85,7 +86,8 @@ double ts_lost_share(const ts_watch *watch) {
 }
 
 // Instructions that need no port go as fast as the front end, which two threads take in turns.
-static double seconds_of_empty_instructions(void) {
+static double cycles_of_empty_instructions(void) {
+  const double hertz_before = ts_core_hertz();
   double shortest = INFINITY;
   for (int attempt = 0; attempt < 5; attempt++) {
     const double start = read_clock(CLOCK_MONOTONIC);
@@ -93,16 +95,16 @@ static double seconds_of_empty_instructions(void) {
       __asm__ volatile(".rept 100\n nop\n .endr");
     shortest = fmin(shortest, read_clock(CLOCK_MONOTONIC) - start);
   }
-  return shortest;
+  return shortest * fmax(hertz_before, ts_core_hertz());
 }
 
 double ts_sibling_share(void) {
-  const double beyond_changes_of_the_clock = 0.3;
-  static _Thread_local double shortest = INFINITY;
-  const double seconds = seconds_of_empty_instructions();
-  shortest = fmin(shortest, seconds);
-  const double share = 1 - shortest / seconds;
-  return share > beyond_changes_of_the_clock ? share : 0;
+  const double beyond_noise = 0.3;
+  static _Thread_local double fewest = INFINITY;
+  const double cycles = cycles_of_empty_instructions();
+  fewest = fmin(fewest, cycles);
+  const double share = 1 - fewest / cycles;
+  return share > beyond_noise ? share : 0;
 }
 
 // NaN if the setting is not a share.

@@ -41,7 +41,7 @@ double ts_stolen_ticks(const char *line, int cpu);
 
 // The share of the core that another SMT thread is taking now, which may be another virtual
 // machine's. It shows only against an earlier call of this thread that had a core to itself. Takes
-// about 0.1 ms.
+// about 0.2 ms.
 double ts_sibling_share(void);
 
 // Whether the share reaches the limit: 0.1, or $TWOSCALE_DISTURBANCE_LIMIT. A limit of 1 is never
