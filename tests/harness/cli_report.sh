@@ -114,10 +114,13 @@ test_json_is_one_object_with_the_claims_and_the_files() {
 test_auto_is_summed_up_by_its_time_to_the_solution_if_it_converged() {
   mkdir r
   twoscale solve --method auto --level 1 --json | jq '.setup_seconds = 1 | .solve_seconds = 2' >r/a.json
+  jq '.converged = false' r/a.json >r/b.json
+  twoscale report r --json >out.json
+  json_holds out.json '[.summary[].text] | length == 2 and (.[0] | test("auto was measured at 3 s"))
+    and (.[1] | test("did not converge"))'
   jq '.converged = false | .disturbed = true' r/a.json >r/b.json
   twoscale report r --json >out.json
-  json_holds out.json '[.summary[].text] | (.[0] | test("auto was measured at 3 s"))
-    and (.[1] | test("did not converge"))'
+  json_holds out.json '.summary[1].text | test("did not converge")'
 }
 
 test_a_solve_is_described_by_what_it_ran() {
