@@ -34,6 +34,9 @@ typedef struct {
 typedef struct {
   double *least; // by stretch of the cycle
   int known, next;
+  // Kept between cycles, since a malloc would charge the rank for tidying what SimGrid has freed.
+  message *messages;
+  int message_room;
 } history;
 
 typedef struct {
@@ -41,8 +44,7 @@ typedef struct {
   history *history;
   double start, paused; // of the stretch and of a norm within it, on the host's clock
   bool sending;
-  message *messages;
-  int message_count, message_room;
+  int message_count;
 } cycle_state;
 
 // The rank that is running, while it is within a cycle. All ranks share this process.
@@ -90,10 +92,10 @@ static int defer(message m) {
   if (m.send && !running->sending)
     m.seconds = host_seconds() - running->start;
   running->sending = m.send != NULL;
-  if (running->message_count == running->message_room)
-    running->messages =
-        resized(running->messages, running->message_room += 64, sizeof *running->messages);
-  running->messages[running->message_count++] = m;
+  history *h = running->history;
+  if (running->message_count == h->message_room)
+    h->messages = resized(h->messages, h->message_room += 64, sizeof *h->messages);
+  h->messages[running->message_count++] = m;
   return MPI_SUCCESS;
 }
 
@@ -102,7 +104,8 @@ static void end_stretch(cycle_state *state) {
   const double length = host_seconds() - state->start;
   double charged = 0;
   running = NULL;
-  for (const message *m = state->messages; m < state->messages + state->message_count; m++) {
+  for (int i = 0; i < state->message_count; i++) {
+    const message *m = &state->history->messages[i];
     if (m->seconds > 0) {
       charge(least_for_next_stretch(state->history, m->seconds - charged));
       charged = m->seconds;
@@ -131,7 +134,6 @@ double __wrap_ts_v_cycle_between_norms(const ts_multigrid *multigrid, ts_cycle c
   resume(&state);
   const double squares = __real_ts_v_cycle_between_norms(multigrid, cycle);
   end_stretch(&state);
-  free(state.messages);
   return squares;
 }
 
