@@ -3,7 +3,7 @@
 #include <math.h>
 
 // Of one shared level in a cycle: with its matrix, and to and from the next shared level.
-enum { MATRIX_EXCHANGES = 4, TRANSFER_EXCHANGES = 2 };
+enum { FIRST_MATRIX_EXCHANGES = 6, DEEPER_MATRIX_EXCHANGES = 4, TRANSFER_EXCHANGES = 2 };
 // An unknown of the last level has twice the neighbours, and twice the steps, of one of the first.
 enum { LAST_LEVEL_COST = 4 };
 
@@ -34,7 +34,7 @@ double ts_coarse_seconds(const ts_coarse_work *work, const ts_network *network, 
                 2 * allreduce_seconds(network, ranks, 1) +
                 allreduce_seconds(network, ranks, work->whole_unknowns);
   for (int level = 0; level < work->shared_levels; level++)
-    step += (MATRIX_EXCHANGES + (level ? TRANSFER_EXCHANGES : 0)) *
+    step += (level ? DEEPER_MATRIX_EXCHANGES + TRANSFER_EXCHANGES : FIRST_MATRIX_EXCHANGES) *
             exchange_seconds(network, ranks, neighbours, level);
   const double repeated = fmin(1, LAST_LEVEL_COST * work->whole_unknowns / work->unknowns);
   return work->seconds * (repeated + (1 - repeated) / ranks) + work->steps * step +

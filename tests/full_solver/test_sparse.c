@@ -73,33 +73,72 @@ TEST(aggregation_keeps_constants_and_gives_the_galerkin_product) {
   }
 }
 
-// With rows of several lengths, empty ones among them, and a last slice that is not full.
-TEST(a_sliced_matrix_multiplies_as_the_dense_one) {
+// With rows of several lengths, empty ones among them, and a last slice that is not full. Row r is
+// multiplied by growth^(r - SIZE / 2).
+static void check_products(uint64_t seed, bool is_square, double growth) {
+  ts_error error;
+  ts_arena arena = {0};
+  ts_sparse matrix = graph_matrix(&arena, seed, 0);
+  matrix.rows -= (int32_t)seed;
+  const dense a = dense_of(&matrix);
+  double scale[SIZE], x[SIZE], f[SIZE], weights[SIZE], plain[SIZE] = {0}, added[SIZE], third[SIZE];
+  for (int row = 0; row < SIZE; row++) {
+    scale[row] = pow(growth, row - 0.5 * SIZE);
+    x[row] = test_random(&seed);
+    f[row] = added[row] = third[row] = scale[row] * test_random(&seed);
+    weights[row] = test_random(&seed) / scale[row];
+  }
+  for (int32_t row = 0; row < matrix.rows; row++)
+    for (int32_t entry = matrix.first[row]; entry < matrix.first[row + 1]; entry++)
+      matrix.value[entry] *= scale[row];
+  ts_sliced sliced;
+  assert_ok(ts_sliced_create(&arena, &matrix, is_square, &sliced, &error));
+  ts_sliced_multiply(&sliced, NULL, 1, x, plain);
+  ts_sliced_multiply(&sliced, added, -2, x, added);
+  if (is_square)
+    ts_sliced_relax(&sliced, 0.5, weights, f, x, third);
+  else
+    ts_sliced_add_transposed(&sliced, x, third);
+  const double rounding = 1e-6;
+  for (int row = 0; row < SIZE; row++) {
+    double product = 0, transposed_product = 0;
+    for (int column = 0; column < SIZE; column++) {
+      product += scale[row] * a.at[row][column] * x[column];
+      transposed_product += a.at[column][row] * x[column];
+    }
+    assert_close(plain[row], product, rounding * scale[row]);
+    assert_close(added[row], f[row] - 2 * product, 2 * rounding * scale[row]);
+    if (!is_square)
+      assert_close(third[row], f[row] + transposed_product, rounding);
+    else if (row < matrix.rows)
+      assert_close(third[row], x[row] + 0.5 * weights[row] * (f[row] - product), rounding);
+  }
+  ts_arena_release(&arena);
+}
+
+TEST(a_sliced_matrix_multiplies_as_the_dense_one_at_any_contrast) {
+  for (uint64_t seed = 1; seed <= 8; seed++) {
+    check_products(seed, false, 1);
+    check_products(seed, true, 1);
+    check_products(seed, true, 1e5);
+  }
+}
+
+// All that holds a nearly floating body in place is far below the rounding of a float.
+TEST(the_rows_of_a_square_sliced_matrix_keep_their_sums) {
+  const double shift = 1e-10;
   for (uint64_t seed = 1; seed <= 8; seed++) {
     ts_error error;
     ts_arena arena = {0};
-    ts_sparse matrix = graph_matrix(&arena, seed, 0);
-    matrix.rows -= (int32_t)seed;
-    const dense a = dense_of(&matrix);
+    const ts_sparse matrix = graph_matrix(&arena, seed, shift);
     ts_sliced sliced;
-    assert_ok(ts_sliced_create(&arena, &matrix, &sliced, &error));
-    double x[SIZE], plain[SIZE] = {0}, added[SIZE], transposed[SIZE];
-    uint64_t draws = seed;
+    assert_ok(ts_sliced_create(&arena, &matrix, true, &sliced, &error));
+    double ones[SIZE], sums[SIZE];
     for (int row = 0; row < SIZE; row++)
-      x[row] = added[row] = transposed[row] = test_random(&draws);
-    ts_sliced_multiply(&sliced, NULL, 1, x, plain);
-    ts_sliced_multiply(&sliced, added, -2, x, added);
-    ts_sliced_add_transposed(&sliced, x, transposed);
-    for (int row = 0; row < SIZE; row++) {
-      double product = 0, transposed_product = 0;
-      for (int column = 0; column < SIZE; column++) {
-        product += a.at[row][column] * x[column];
-        transposed_product += a.at[column][row] * x[column];
-      }
-      assert_close(plain[row], product, 1e-13);
-      assert_close(added[row], x[row] - 2 * product, 1e-13);
-      assert_close(transposed[row], x[row] + transposed_product, 1e-13);
-    }
+      ones[row] = 1;
+    ts_sliced_multiply(&sliced, NULL, 1, ones, sums);
+    for (int row = 0; row < SIZE; row++)
+      assert_close(sums[row], shift, 1e-14);
     ts_arena_release(&arena);
   }
 }
@@ -107,6 +146,7 @@ TEST(a_sliced_matrix_multiplies_as_the_dense_one) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(aggregation_keeps_constants_and_gives_the_galerkin_product),
-      cmocka_unit_test(a_sliced_matrix_multiplies_as_the_dense_one)};
+      cmocka_unit_test(a_sliced_matrix_multiplies_as_the_dense_one_at_any_contrast),
+      cmocka_unit_test(the_rows_of_a_square_sliced_matrix_keep_their_sums)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -226,8 +226,11 @@ TEST(a_shared_coarse_solve_divides_its_work_and_pays_for_its_steps) {
       (ts_coarse_work){.seconds = 1000, .unknowns = 1e6, .steps = 5, .shared_levels = 1};
   assert_close(predicted(&p).coarse_seconds, 500, 1e-9);
   p.model.network.latency = 1;
-  // A step has five exchanges and three reductions, each there and back. The corners add two.
-  assert_close(predicted(&p).coarse_seconds, 500 + 5 * (5 + 3 * 2) + 2, 1e-9);
+  // A step has seven exchanges and three reductions, each there and back. The corners add two.
+  assert_close(predicted(&p).coarse_seconds, 500 + 5 * (7 + 3 * 2) + 2, 1e-9);
+  // A further level has four exchanges with its matrix, and two with the level above.
+  p.model.coarse.shared_levels = 2;
+  assert_close(predicted(&p).coarse_seconds, 500 + 5 * (7 + 6 + 3 * 2) + 2, 1e-9);
 }
 
 int main(void) {

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 
 // Of the geometric mean of the two diagonal entries. It halves with each step.
-#define STRONG_SHARE 0.0317
+#define STRONG_SHARE 0.05
 // Of the Jacobi step that smooths the aggregates, over the sum of the sizes of a row's entries.
 #define SMOOTHING_WEIGHT 1.7
 

@@ -10,9 +10,16 @@
 
 enum { MOST_STEPS = 1000 };
 
-// Jacobi steps over the sizes of the rows, which leave no eigenvalue above 1. Together they damp
-// those from 0.2 on.
-static const double smoothing_weights[] = {1.13, 3.15};
+// Jacobi steps over the sizes of the rows, which leave no eigenvalue above 1.
+typedef struct {
+  int steps;
+  double weights[3];
+} smoother;
+
+// Chebyshev's weights for the eigenvalues from 0.08 on, and from 0.2 on. On the first matrix, the
+// third step saves one of conjugate gradients. Further down it saves nothing.
+static const smoother first_smoother = {3, {1.066, 1.852, 7.061}},
+                      deeper_smoother = {2, {1.13, 3.15}};
 
 struct ts_coarse_solver {
   ts_world world;
@@ -48,19 +55,16 @@ ts_status ts_coarse_create(ts_subdomain *own, const ts_layout *layout,
   return ts_agree(own->world, allocate(own, &hierarchy, solver, error), error);
 }
 
-// Of going through so many matrices like this one, each with a vector in and one out.
-static void expect_products(const ts_coarse_solver *c, int count, double entries, double rows) {
-  ts_expect_bytes(c->profile,
-                  count * (entries * (sizeof(double) + sizeof(int32_t)) + rows * sizeof(double)),
-                  count * rows * sizeof(double));
+// Of going through a matrix of so many bytes, with a vector in and one out.
+static void expect_product(const ts_coarse_solver *c, double matrix_bytes, double rows) {
+  ts_expect_bytes(c->profile, matrix_bytes + rows * sizeof(double), rows * sizeof(double));
 }
 
-// y = start + factor A x, where a NULL start is zero.
-static void multiply(const ts_coarse_solver *c, const ts_shared_level *level, const double *start,
-                     double factor, const double *x, double *y) {
-  expect_products(c, 1, (double)level->sliced_matrix.entries, level->rows);
-  ts_sliced_multiply(&level->sliced_matrix, start, factor,
-                     ts_gather_columns(c->world, &level->matrix, x), y);
+// Returns x with the entries of other ranks that the level's matrix needs.
+static const double *prepare_product(const ts_coarse_solver *c, const ts_shared_level *level,
+                                     const double *x) {
+  expect_product(c, ts_sliced_bytes(&level->matrix), level->rows);
+  return ts_gather_columns(c->world, &level->matrix_halo, x);
 }
 
 static bool is_last(const ts_coarse_solver *c, const ts_shared_level *level) {
@@ -71,7 +75,7 @@ static bool is_last(const ts_coarse_solver *c, const ts_shared_level *level) {
 static double *begin_restriction(const ts_coarse_solver *c, const ts_shared_level *level) {
   const ts_whole_solver *whole = &c->hierarchy.whole;
   return is_last(c, level) ? memset(whole->r, 0, (size_t)whole->matrix.rows * sizeof *whole->r)
-                           : ts_clear_columns(&level->prolongation, level[1].f);
+                           : ts_clear_columns(&level->prolongation_halo, level[1].f);
 }
 
 static const double *solve_last(const ts_coarse_solver *c, double reduction) {
@@ -79,43 +83,47 @@ static const double *solve_last(const ts_coarse_solver *c, double reduction) {
   if (whole->matrix.rows > 0)
     MPI_Allreduce(MPI_IN_PLACE, whole->r, whole->matrix.rows, MPI_DOUBLE, MPI_SUM, c->world.comm);
   // The matrix then stays in the cache.
-  expect_products(c, 1, whole->matrix.first[whole->matrix.rows], whole->matrix.rows);
+  const double entries = whole->matrix.first[whole->matrix.rows];
+  expect_product(c, entries * (sizeof(double) + sizeof(int32_t)), whole->matrix.rows);
   ts_solve_whole(whole, reduction);
   return whole->x;
 }
 
-static void take_residual(const ts_coarse_solver *c, const ts_shared_level *level) {
-  multiply(c, level, level->f, -1, level->x, level->r);
+// The steps take turns to write r and x, and the last writes x.
+static double *iterate(const ts_shared_level *level, int steps_left) {
+  return steps_left % 2 ? level->r : level->x;
 }
 
-static void smooth(const ts_coarse_solver *c, const ts_shared_level *level, bool from_zero) {
-  for (int step = 0; step < TS_COUNT(smoothing_weights); step++, from_zero = false) {
-    if (!from_zero)
-      take_residual(c, level);
-    const double *r = from_zero ? level->f : level->r;
-    for (int32_t row = 0; row < level->rows; row++)
-      level->x[row] = (from_zero ? 0 : level->x[row]) +
-                      smoothing_weights[step] * level->inverse_sizes[row] * r[row];
-  }
+static void smooth(const ts_coarse_solver *c, const ts_shared_level *level, const smoother *s,
+                   int first_step) {
+  for (int step = first_step; step < s->steps; step++)
+    ts_sliced_relax(&level->matrix, s->weights[step], level->inverse_sizes, level->f,
+                    prepare_product(c, level, iterate(level, s->steps - step)),
+                    iterate(level, s->steps - step - 1));
 }
 
 // Sets the level's x from its f.
 static void run_cycle(const ts_coarse_solver *c, const ts_shared_level *level) {
-  smooth(c, level, true);
-  take_residual(c, level);
-  const ts_sliced *p = &level->sliced_prolongation;
-  expect_products(c, 2, (double)p->entries, p->rows);
+  const smoother *s = level == c->hierarchy.levels + 1 ? &first_smoother : &deeper_smoother;
+  double *from_zero = iterate(level, s->steps - 1);
+  for (int32_t row = 0; row < level->rows; row++)
+    from_zero[row] = s->weights[0] * level->inverse_sizes[row] * level->f[row];
+  smooth(c, level, s, 1);
+  ts_sliced_multiply(&level->matrix, level->f, -1, prepare_product(c, level, level->x), level->r);
+  const ts_sliced *p = &level->prolongation;
+  expect_product(c, ts_sliced_bytes(p), p->rows);
   ts_sliced_add_transposed(p, level->r, begin_restriction(c, level));
   const double *correction;
   if (is_last(c, level)) {
     correction = solve_last(c, LAST_REDUCTION);
   } else {
-    ts_return_columns(c->world, &level->prolongation, level[1].f);
+    ts_return_columns(c->world, &level->prolongation_halo, level[1].f);
     run_cycle(c, level + 1);
-    correction = ts_gather_columns(c->world, &level->prolongation, level[1].x);
+    correction = ts_gather_columns(c->world, &level->prolongation_halo, level[1].x);
   }
-  ts_sliced_multiply(p, level->x, 1, correction, level->x);
-  smooth(c, level, false);
+  expect_product(c, ts_sliced_bytes(p), p->rows);
+  ts_sliced_multiply(p, level->x, 1, correction, iterate(level, s->steps));
+  smooth(c, level, s, 0);
 }
 
 static double dot(const ts_coarse_solver *c, int32_t rows, const double *a, const double *b) {
@@ -141,7 +149,8 @@ static void conjugate_gradients(ts_coarse_solver *c, const ts_shared_level *leve
       break;
     for (int32_t row = 0; row < rows; row++)
       c->direction[row] = level->x[row] + (step ? size / old_size * c->direction[row] : 0);
-    multiply(c, level, NULL, 1, c->direction, c->product);
+    ts_sliced_multiply(&level->matrix, NULL, 1, prepare_product(c, level, c->direction),
+                       c->product);
     const double length = size / dot(c, rows, c->direction, c->product);
     for (int32_t row = 0; row < rows; row++) {
       c->solution[row] += length * c->direction[row];
@@ -155,7 +164,7 @@ static void conjugate_gradients(ts_coarse_solver *c, const ts_shared_level *leve
 
 // One cell's values lie in another line than the next cell's.
 static void *corners_in(ts_traces traces, int32_t cell) {
-  enum { CELLS_AHEAD = 32 };
+  enum { CELLS_AHEAD = 128 };
   const ptrdiff_t stride = traces.surface->trace_stride;
   __builtin_prefetch(ts_advance(traces.precision, traces.values, (cell + CELLS_AHEAD) * stride));
   return ts_advance(traces.precision, traces.values, cell * stride);
@@ -178,9 +187,9 @@ void ts_coarse_solve(ts_coarse_solver *solver, ts_traces traces, double reductio
   if (is_last(solver, corners)) {
     x = solve_last(solver, reduction);
   } else {
-    ts_return_columns(solver->world, &corners->prolongation, corners[1].f);
+    ts_return_columns(solver->world, &corners->prolongation_halo, corners[1].f);
     conjugate_gradients(solver, corners + 1, reduction);
-    x = ts_gather_columns(solver->world, &corners->prolongation, solver->solution);
+    x = ts_gather_columns(solver->world, &corners->prolongation_halo, solver->solution);
   }
   for (int32_t cell = 0; cell < cells; cell++) {
     void *corrections = corners_in(traces, cell);

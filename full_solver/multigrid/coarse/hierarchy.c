@@ -10,6 +10,7 @@ enum { MOST_UNSHARED = 3000, MOST_LAST_UNKNOWNS = 200 };
 typedef struct {
   ts_world world;
   ts_arena *arena, *scratch;
+  ts_hierarchy *hierarchy;
   ts_coarsening next;
   int *owner;
   ts_deal above;
@@ -38,67 +39,68 @@ static ts_status coarsen(builder *b, int depth, ts_error *error) {
   return TS_OK;
 }
 
-static ts_status allocate_vectors(const builder *b, ts_shared_level *level, ts_error *error) {
-  const int32_t *first = b->above.first + b->world.rank;
-  level->rows = first[1] - first[0];
-  if (!level->matrix.own.first)
-    return TS_OK;
-  TS_NEW(b->arena, level->f, level->rows, error);
-  TS_NEW(b->arena, level->x, level->rows, error);
-  TS_NEW(b->arena, level->r, level->rows, error);
-  TS_NEW(b->arena, level->inverse_sizes, level->rows, error);
-  for (int32_t row = 0; row < level->rows; row++)
-    level->inverse_sizes[row] = 1 / ts_row_size(&level->matrix.own, row);
+static ts_status keep_matrix(const builder *b, const ts_sparse *own, ts_shared_level *level,
+                             ts_error *error) {
+  double **vectors[] = {&level->f, &level->x, &level->r, &level->inverse_sizes};
+  for (int v = 0; v < TS_COUNT(vectors); v++)
+    TS_NEW(b->arena, *vectors[v], own->rows, error);
+  for (int32_t row = 0; row < own->rows; row++)
+    level->inverse_sizes[row] = 1 / ts_row_size(own, row);
+  return ts_sliced_create(b->arena, own, true, &level->matrix, error);
+}
+
+static ts_status keep_prolongation(const builder *b, const ts_sparse *own, ts_shared_level *level,
+                                   ts_error *error) {
+  ts_hierarchy *h = b->hierarchy;
+  level->rows = own->rows;
+  if (level > h->levels)
+    return ts_sliced_create(b->arena, own, false, &level->prolongation, error);
+  TS_NEW(b->arena, h->corner_columns, own->rows, error);
+  for (int32_t row = 0; row < own->rows; row++)
+    h->corner_columns[row] =
+        own->first[row + 1] > own->first[row] ? own->column[own->first[row]] : -1;
   return TS_OK;
 }
 
-static ts_status share_next(builder *b, ts_shared_level *above, ts_error *error) {
+static ts_status share_next(builder *b, ts_arena *scratch, ts_shared_level *above,
+                            ts_error *error) {
   const ts_coarsening *next = &b->next;
   ts_deal deal;
+  ts_sparse own;
   TS_TRY(ts_deal_create(b->world, b->scratch, next->matrix.rows, b->owner, &deal, error));
-  TS_TRY(ts_split_matrix_create(b->world, b->arena, &next->prolongation, &next->restriction,
-                                &b->above, &deal, &above->prolongation, error));
+  TS_TRY(ts_split_matrix(b->world, b->arena, scratch, &next->prolongation, &next->restriction,
+                         &b->above, &deal, &own, &above->prolongation_halo, error));
+  TS_TRY_ALL(b->world, keep_prolongation(b, &own, above, error), error);
+  ts_arena_release(scratch);
   b->above = deal;
-  return ts_split_matrix_create(b->world, b->arena, &next->matrix, NULL, &deal, &deal,
-                                &above[1].matrix, error);
-}
-
-static ts_status list_corner_columns(ts_arena *arena, ts_hierarchy *h, ts_error *error) {
-  const ts_sparse *p = &h->levels->prolongation.own;
-  TS_NEW(arena, h->corner_columns, p->rows, error);
-  for (int32_t row = 0; row < p->rows; row++)
-    h->corner_columns[row] = p->first[row + 1] > p->first[row] ? p->column[p->first[row]] : -1;
-  return TS_OK;
-}
-
-static ts_status lay_out_for_products(ts_arena *arena, ts_hierarchy *h, ts_error *error) {
-  for (ts_shared_level *level = h->levels + 1; level < h->levels + h->count; level++) {
-    TS_TRY(ts_sliced_create(arena, &level->matrix.own, &level->sliced_matrix, error));
-    TS_TRY(ts_sliced_create(arena, &level->prolongation.own, &level->sliced_prolongation, error));
-  }
-  return list_corner_columns(arena, h, error);
+  TS_TRY(ts_split_matrix(b->world, b->arena, scratch, &next->matrix, NULL, &deal, &deal, &own,
+                         &above[1].matrix_halo, error));
+  return ts_agree(b->world, keep_matrix(b, &own, above + 1, error), error);
 }
 
 static ts_status build(builder *b, const ts_partition *partition, const ts_macro_matrix *macro,
-                       ts_hierarchy *h, ts_error *error) {
+                       ts_error *error) {
   const ts_world world = b->world;
   const bool leads = world.rank == 0;
+  ts_hierarchy *h = b->hierarchy;
   int *corner_owner = NULL;
   TS_TRY_ALL(world, leads ? start_at_corners(b, partition, macro, &corner_owner, error) : TS_OK,
              error);
   TS_TRY(ts_deal_create(world, b->scratch, macro->corners.rows, corner_owner, &b->above, error));
   for (ts_shared_level *level = h->levels;; level++) {
     h->count++;
-    TS_TRY_ALL(world, allocate_vectors(b, level, error), error);
     MPI_Bcast(&b->next.matrix.rows, 1, MPI_INT32_T, 0, world.comm);
     if (b->next.matrix.rows <= (level == h->levels ? MOST_UNSHARED : MOST_LAST_UNKNOWNS))
       break;
-    TS_TRY(share_next(b, level, error));
+    ts_arena scratch = {0};
+    const ts_status status = share_next(b, &scratch, level, error);
+    ts_arena_release(&scratch);
+    TS_TRY(status);
     TS_TRY_ALL(world, leads ? coarsen(b, h->count - 1, error) : TS_OK, error);
   }
-  TS_TRY(ts_deal_rows(world, b->arena, &b->next.prolongation, &b->above, NULL,
-                      &h->levels[h->count - 1].prolongation.own, error));
-  TS_TRY_ALL(world, lay_out_for_products(b->arena, h, error), error);
+  ts_sparse own;
+  TS_TRY(ts_deal_rows(world, b->scratch, &b->next.prolongation, &b->above, NULL, &own, error));
+  TS_TRY_ALL(world, keep_prolongation(b, &own, &h->levels[h->count - 1], error), error);
   return ts_whole_solver_create(world, b->arena, &b->next.matrix, &h->whole, error);
 }
 
@@ -108,7 +110,7 @@ ts_status ts_hierarchy_create(ts_world world, ts_arena *arena, const ts_partitio
   ts_arena scratch = {0};
   *hierarchy = (ts_hierarchy){0};
   const ts_status status =
-      build(&(builder){world, arena, .scratch = &scratch}, partition, macro, hierarchy, error);
+      build(&(builder){world, arena, &scratch, .hierarchy = hierarchy}, partition, macro, error);
   ts_arena_release(&scratch);
   return status;
 }

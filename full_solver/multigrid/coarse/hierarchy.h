@@ -9,22 +9,21 @@
 // Each has at most half the unknowns of the last.
 enum { TS_MOST_SHARED_LEVELS = 24 };
 
-// The first level is that of the cells' corners, and has only its prolongation, whose entries
-// are 1.
+// The first level is that of the cells' corners, and has only its rows and its prolongation's halo.
 typedef struct {
   int32_t rows;
-  ts_split_matrix matrix;
+  ts_sliced matrix;
   // From the next level. If that is the whole solver's, it has that solver's columns and no halo.
-  ts_split_matrix prolongation;
-  ts_sliced sliced_matrix, sliced_prolongation; // this rank's rows of the two
-  double *inverse_sizes;                        // of the matrix's rows
+  ts_sliced prolongation;
+  ts_halo matrix_halo, prolongation_halo;
+  double *inverse_sizes; // of the matrix's rows
   double *x, *f, *r;
 } ts_shared_level;
 
 typedef struct {
   int count;
   ts_shared_level levels[TS_MOST_SHARED_LEVELS];
-  int32_t *corner_columns; // the first prolongation in brief: -1 where a corner is fixed
+  int32_t *corner_columns; // the first prolongation, whose entries are 1; -1 for a fixed corner
   ts_whole_solver whole;
 } ts_hierarchy;
 

@@ -151,59 +151,50 @@ static ts_status form_messages(ts_arena *arena, const traveller *list, int32_t c
 }
 
 static ts_status plan_receives(ts_world world, ts_arena *arena, ts_arena *scratch,
-                               const ts_deal *columns, ts_split_matrix *m, ts_error *error) {
+                               const ts_deal *columns, ts_sparse *own, ts_halo *halo,
+                               ts_error *error) {
   traveller *list;
   int32_t count;
-  TS_TRY(list_travellers(world, scratch, &m->own, columns, false, &list, &count, error));
-  m->own_columns = columns->first[world.rank + 1] - columns->first[world.rank];
-  m->own.columns = m->own_columns + count;
-  for (int32_t *c = m->own.column; c < m->own.column + m->own.first[m->own.rows]; c++) {
+  TS_TRY(list_travellers(world, scratch, own, columns, false, &list, &count, error));
+  halo->own_columns = columns->first[world.rank + 1] - columns->first[world.rank];
+  halo->all_columns = own->columns = halo->own_columns + count;
+  for (int32_t *c = own->column; c < own->column + own->first[own->rows]; c++) {
     if (is_own(world, columns, *c)) {
       *c -= columns->first[world.rank];
       continue;
     }
     const traveller *found = bsearch(&(traveller){owner_of(world, columns, *c), *c}, list,
                                      (size_t)count, sizeof *list, compare_travellers);
-    *c = m->own_columns + (int32_t)(found - list);
+    *c = halo->own_columns + (int32_t)(found - list);
   }
-  TS_TRY(form_messages(arena, list, count, m->own_columns, &m->borrowed, error));
-  TS_NEW(arena, m->requests, m->borrowed.count + m->lent.count, error);
+  TS_TRY(form_messages(arena, list, count, halo->own_columns, &halo->borrowed, error));
+  TS_NEW(arena, halo->requests, halo->borrowed.count + halo->lent.count, error);
   return TS_OK;
 }
 
 // A rank needs an entry if the transpose's row for that entry has one of its columns.
 static ts_status plan_sends(ts_world world, ts_arena *arena, ts_arena *scratch,
-                            const ts_sparse *transposed, const ts_deal *rows, ts_split_matrix *m,
+                            const ts_sparse *transposed, const ts_deal *rows, ts_halo *halo,
                             ts_error *error) {
   traveller *list;
-  TS_TRY(list_travellers(world, scratch, transposed, rows, true, &list, &m->lent_count, error));
-  TS_NEW(arena, m->lent_entries, m->lent_count, error);
-  for (int32_t t = 0; t < m->lent_count; t++)
-    m->lent_entries[t] = list[t].entry;
-  return form_messages(arena, list, m->lent_count, 0, &m->lent, error);
+  TS_TRY(list_travellers(world, scratch, transposed, rows, true, &list, &halo->lent_count, error));
+  TS_NEW(arena, halo->lent_entries, halo->lent_count, error);
+  for (int32_t t = 0; t < halo->lent_count; t++)
+    halo->lent_entries[t] = list[t].entry;
+  return form_messages(arena, list, halo->lent_count, 0, &halo->lent, error);
 }
 
-static ts_status split(ts_world world, ts_arena *arena, ts_arena *scratch, const ts_sparse *whole,
-                       const ts_sparse *transposed, const ts_deal *rows, const ts_deal *columns,
-                       ts_split_matrix *m, ts_error *error) {
-  TS_TRY(ts_deal_rows(world, arena, whole, rows, columns, &m->own, error));
-  ts_sparse own_transposed = m->own;
+ts_status ts_split_matrix(ts_world world, ts_arena *arena, ts_arena *scratch,
+                          const ts_sparse *whole, const ts_sparse *transposed, const ts_deal *rows,
+                          const ts_deal *columns, ts_sparse *own, ts_halo *halo, ts_error *error) {
+  *halo = (ts_halo){0};
+  TS_TRY(ts_deal_rows(world, scratch, whole, rows, columns, own, error));
+  ts_sparse own_transposed = *own;
   if (transposed)
     TS_TRY(ts_deal_rows(world, scratch, transposed, columns, rows, &own_transposed, error));
   // In this order, since the receives number the columns anew.
-  TS_TRY_ALL(world, plan_sends(world, arena, scratch, &own_transposed, rows, m, error), error);
-  return ts_agree(world, plan_receives(world, arena, scratch, columns, m, error), error);
-}
-
-ts_status ts_split_matrix_create(ts_world world, ts_arena *arena, const ts_sparse *whole,
-                                 const ts_sparse *transposed, const ts_deal *rows,
-                                 const ts_deal *columns, ts_split_matrix *matrix, ts_error *error) {
-  ts_arena scratch = {0};
-  *matrix = (ts_split_matrix){0};
-  const ts_status status =
-      split(world, arena, &scratch, whole, transposed, rows, columns, matrix, error);
-  ts_arena_release(&scratch);
-  return status;
+  TS_TRY_ALL(world, plan_sends(world, arena, scratch, &own_transposed, rows, halo, error), error);
+  return ts_agree(world, plan_receives(world, arena, scratch, columns, own, halo, error), error);
 }
 
 static void trade(ts_world world, MPI_Request *requests, ts_halo_side in, ts_halo_side out) {
@@ -216,24 +207,24 @@ static void trade(ts_world world, MPI_Request *requests, ts_halo_side in, ts_hal
     MPI_Waitall((int)(next - requests), requests, MPI_STATUSES_IGNORE);
 }
 
-const double *ts_gather_columns(ts_world world, const ts_split_matrix *matrix, const double *x) {
-  const ts_split_matrix *m = matrix;
-  for (int32_t t = 0; t < m->lent_count; t++)
-    m->lent.values[t] = x[m->lent_entries[t]];
-  trade(world, m->requests, m->borrowed, m->lent);
-  return m->borrowed.count ? memcpy(m->borrowed.values, x, (size_t)m->own_columns * sizeof *x) : x;
+const double *ts_gather_columns(ts_world world, const ts_halo *halo, const double *x) {
+  for (int32_t t = 0; t < halo->lent_count; t++)
+    halo->lent.values[t] = x[halo->lent_entries[t]];
+  trade(world, halo->requests, halo->borrowed, halo->lent);
+  return halo->borrowed.count
+             ? memcpy(halo->borrowed.values, x, (size_t)halo->own_columns * sizeof *x)
+             : x;
 }
 
-double *ts_clear_columns(const ts_split_matrix *matrix, double *y) {
-  return memset(matrix->borrowed.count ? matrix->borrowed.values : y, 0,
-                (size_t)matrix->own.columns * sizeof *y);
+double *ts_clear_columns(const ts_halo *halo, double *y) {
+  return memset(halo->borrowed.count ? halo->borrowed.values : y, 0,
+                (size_t)halo->all_columns * sizeof *y);
 }
 
-void ts_return_columns(ts_world world, const ts_split_matrix *matrix, double *y) {
-  const ts_split_matrix *m = matrix;
-  trade(world, m->requests, m->lent, m->borrowed);
-  if (m->borrowed.count)
-    memcpy(y, m->borrowed.values, (size_t)m->own_columns * sizeof *y);
-  for (int32_t t = 0; t < m->lent_count; t++)
-    y[m->lent_entries[t]] += m->lent.values[t];
+void ts_return_columns(ts_world world, const ts_halo *halo, double *y) {
+  trade(world, halo->requests, halo->lent, halo->borrowed);
+  if (halo->borrowed.count)
+    memcpy(y, halo->borrowed.values, (size_t)halo->own_columns * sizeof *y);
+  for (int32_t t = 0; t < halo->lent_count; t++)
+    y[halo->lent_entries[t]] += halo->lent.values[t];
 }

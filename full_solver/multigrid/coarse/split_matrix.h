@@ -25,30 +25,30 @@ typedef struct {
   double *values;
 } ts_halo_side;
 
+// The entries of a vector that travel for a product with this rank's rows.
 typedef struct {
-  ts_sparse own; // this rank's rows. Their columns are its own entries, and then those of others.
-  int32_t own_columns;
-  ts_halo_side borrowed, lent; // the first has room for all columns
+  int32_t own_columns, all_columns; // the rows' columns are its own entries, then those of others
+  ts_halo_side borrowed, lent;      // the first has room for all columns
   int32_t lent_count, *lent_entries;
   MPI_Request *requests;
-} ts_split_matrix;
+} ts_halo;
 
 // Collective. Gives each rank its rows of rank 0's matrix. Their columns get the new numbers of
 // `columns`, or keep theirs if that is NULL.
 ts_status ts_deal_rows(ts_world world, ts_arena *arena, const ts_sparse *whole, const ts_deal *rows,
                        const ts_deal *columns, ts_sparse *own, ts_error *error);
 
-// Collective. The same, ready to be applied. `transposed` is the transpose of `whole`, or NULL
-// if that is symmetric.
-ts_status ts_split_matrix_create(ts_world world, ts_arena *arena, const ts_sparse *whole,
-                                 const ts_sparse *transposed, const ts_deal *rows,
-                                 const ts_deal *columns, ts_split_matrix *matrix, ts_error *error);
+// Collective. The same, with the columns of the halo. The rows go into `scratch`, and the halo into
+// `arena`. `transposed` is the transpose of `whole`, or NULL if that is symmetric.
+ts_status ts_split_matrix(ts_world world, ts_arena *arena, ts_arena *scratch,
+                          const ts_sparse *whole, const ts_sparse *transposed, const ts_deal *rows,
+                          const ts_deal *columns, ts_sparse *own, ts_halo *halo, ts_error *error);
 
 // Collective. Returns this rank's part of x with all other entries that its rows need.
-const double *ts_gather_columns(ts_world world, const ts_split_matrix *matrix, const double *x);
+const double *ts_gather_columns(ts_world world, const ts_halo *halo, const double *x);
 
 // For the transpose: zeros for all of this rank's columns, to which its rows can add.
-double *ts_clear_columns(const ts_split_matrix *matrix, double *y);
+double *ts_clear_columns(const ts_halo *halo, double *y);
 
 // Collective. Sets this rank's part of y to the sum of all ranks' columns.
-void ts_return_columns(ts_world world, const ts_split_matrix *matrix, double *y);
+void ts_return_columns(ts_world world, const ts_halo *halo, double *y);
