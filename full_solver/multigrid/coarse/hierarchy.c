@@ -62,12 +62,35 @@ static ts_status keep_prolongation(const builder *b, const ts_sparse *own, ts_sh
   return TS_OK;
 }
 
+// The next level's unknowns as the level above meets them. That goes back to the order of the
+// cells, so what a product reads together lies together.
+static ts_status order_by_first_use(const builder *b, ts_arena *scratch, int32_t **order,
+                                    ts_error *error) {
+  const ts_sparse *p = &b->next.prolongation;
+  bool *is_listed;
+  TS_NEW(scratch, is_listed, p->columns, error);
+  TS_NEW(scratch, *order, p->columns, error);
+  for (int32_t place = 0, listed = 0; place < p->rows; place++) {
+    const int32_t row = b->above.old_of_new[place];
+    for (int32_t entry = p->first[row]; entry < p->first[row + 1]; entry++) {
+      const int32_t column = p->column[entry];
+      if (!is_listed[column])
+        (*order)[listed++] = column;
+      is_listed[column] = true;
+    }
+  }
+  return TS_OK;
+}
+
 static ts_status share_next(builder *b, ts_arena *scratch, ts_shared_level *above,
                             ts_error *error) {
   const ts_coarsening *next = &b->next;
   ts_deal deal;
   ts_sparse own;
-  TS_TRY(ts_deal_create(b->world, b->scratch, next->matrix.rows, b->owner, &deal, error));
+  int32_t *order = NULL;
+  TS_TRY_ALL(b->world, b->world.rank == 0 ? order_by_first_use(b, scratch, &order, error) : TS_OK,
+             error);
+  TS_TRY(ts_deal_create(b->world, b->scratch, next->matrix.rows, b->owner, order, &deal, error));
   TS_TRY(ts_split_matrix(b->world, b->arena, scratch, &next->prolongation, &next->restriction,
                          &b->above, &deal, &own, &above->prolongation_halo, error));
   TS_TRY_ALL(b->world, keep_prolongation(b, &own, above, error), error);
@@ -86,7 +109,8 @@ static ts_status build(builder *b, const ts_partition *partition, const ts_macro
   int *corner_owner = NULL;
   TS_TRY_ALL(world, leads ? start_at_corners(b, partition, macro, &corner_owner, error) : TS_OK,
              error);
-  TS_TRY(ts_deal_create(world, b->scratch, macro->corners.rows, corner_owner, &b->above, error));
+  TS_TRY(
+      ts_deal_create(world, b->scratch, macro->corners.rows, corner_owner, NULL, &b->above, error));
   for (ts_shared_level *level = h->levels;; level++) {
     h->count++;
     MPI_Bcast(&b->next.matrix.rows, 1, MPI_INT32_T, 0, world.comm);

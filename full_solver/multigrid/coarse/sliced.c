@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { SLICE = 8, ENTRIES_AHEAD = 1024 };
+enum { SLICE = 8, ENTRIES_AHEAD = 512 };
 
 static int32_t slice_count(int32_t rows) {
   return (rows + SLICE - 1) / SLICE;

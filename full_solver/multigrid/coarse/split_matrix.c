@@ -7,7 +7,7 @@
 enum { HALO_TAG = 10 }; // apart from those of the primitives' exchange
 
 static ts_status number_by_rank(ts_world world, ts_arena *arena, int32_t count, const int *owner,
-                                ts_deal *deal, ts_error *error) {
+                                const int32_t *order, ts_deal *deal, ts_error *error) {
   TS_NEW(arena, deal->first, world.size + 2, error);
   if (world.rank != 0)
     return TS_OK;
@@ -18,7 +18,8 @@ static ts_status number_by_rank(ts_world world, ts_arena *arena, int32_t count, 
     next[owner[old] + 1]++;
   for (int rank = 0; rank < world.size; rank++)
     next[rank + 1] += next[rank];
-  for (int32_t old = 0; old < count; old++) {
+  for (int32_t place = 0; place < count; place++) {
+    const int32_t old = order ? order[place] : place;
     deal->new_of_old[old] = next[owner[old]]++;
     deal->old_of_new[deal->new_of_old[old]] = old;
   }
@@ -26,8 +27,8 @@ static ts_status number_by_rank(ts_world world, ts_arena *arena, int32_t count, 
 }
 
 ts_status ts_deal_create(ts_world world, ts_arena *arena, int32_t count, const int *owner,
-                         ts_deal *deal, ts_error *error) {
-  TS_TRY_ALL(world, number_by_rank(world, arena, count, owner, deal, error), error);
+                         const int32_t *order, ts_deal *deal, ts_error *error) {
+  TS_TRY_ALL(world, number_by_rank(world, arena, count, owner, order, deal, error), error);
   MPI_Bcast(deal->first, world.size + 1, MPI_INT32_T, 0, world.comm);
   return TS_OK;
 }

@@ -10,9 +10,10 @@ typedef struct {
   int32_t *new_of_old, *old_of_new; // on rank 0 only
 } ts_deal;
 
-// Collective. Only rank 0's `count` and `owner` are read.
+// Collective. A rank's entries follow `order`, which lists them all, or else their old numbers.
+// Only rank 0's `count`, `owner` and `order` are read.
 ts_status ts_deal_create(ts_world world, ts_arena *arena, int32_t count, const int *owner,
-                         ts_deal *deal, ts_error *error);
+                         const int32_t *order, ts_deal *deal, ts_error *error);
 
 typedef struct {
   int rank;
