@@ -16,6 +16,8 @@
 // A start in [0,1) suits a solution whose largest value lies between these.
 #define SMALL_SOLUTION 0.02
 #define LARGE_SOLUTION 50.0
+// Of a residual at the start: the squares in its norm must not underflow while it falls.
+#define SMALLEST_REFERENCE 1e-130
 
 enum {
   LEAST_CYCLES_AFTER_PASS = 4, // before their rate is believed
@@ -94,6 +96,11 @@ static ts_status set_start(solve *s, ts_error *error) {
   s->iteration->residuals[0] =
       ts_residual_norm(own, finest, s->options->double_discretisation && s->first_exact <= 0);
   s->reference = s->iteration->residuals[0] / overstated;
+  if (s->reference < SMALLEST_REFERENCE && ts_guess_solution_size(s->multigrid) > 0)
+    return TS_FAIL(error, TS_BAD_INPUT,
+                   "the source and the boundary values are too small for double precision: the "
+                   "residual is below %g; choose other units",
+                   SMALLEST_REFERENCE);
   return TS_OK;
 }
 

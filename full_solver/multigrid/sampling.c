@@ -9,7 +9,7 @@ typedef struct {
 static void add_square(squares *sum, double value, double volume) {
   sum->nodal += value * value;
   sum->by_volume += volume * value * value;
-  sum->max = value * value > sum->max ? value * value : sum->max;
+  sum->max = fabs(value) > sum->max ? fabs(value) : sum->max;
 }
 
 static ts_sizes sizes_of(ts_world world, squares sum, double nodes, double volume) {
@@ -18,7 +18,7 @@ static ts_sizes sizes_of(ts_world world, squares sum, double nodes, double volum
   if (!isfinite(totals[0]))
     return (ts_sizes){INFINITY, INFINITY, INFINITY};
   return (ts_sizes){sqrt(totals[0] / totals[1]), sqrt(totals[2] / totals[3]),
-                    sqrt(ts_world_max(world, sum.max))};
+                    ts_world_max(world, sum.max)};
 }
 
 ts_sizes ts_take_snapshot(ts_subdomain *own, const ts_level *level, ts_snapshot snapshot,

@@ -266,6 +266,29 @@ TEST(a_first_cycle_may_raise_the_residual) {
   twoscale_destroy(solver);
 }
 
+FIELD(given, *(const double *)user + 0 * (x + y + z))
+
+// The squares in a norm underflow long before the solution does.
+TEST(a_solution_too_small_for_the_norms_is_refused) {
+  const double sources[] = {0, 1e-100, 1e-170};
+  for (int s = 0; s < 3; s++)
+    for (int way = 0; way < 3; way++) {
+      twoscale_options options = tight_options(1);
+      options.cycles = 400;
+      options.full_multigrid = way == 1;
+      options.double_discretisation = way == 2;
+      double source = sources[s];
+      twoscale_solver *solver =
+          solver_of(MPI_COMM_SELF, bar_of(2, 1),
+                    (twoscale_problem){.source = given, .user = &source}, options);
+      if (s == 2)
+        assert_fails(twoscale_solve(solver, NULL, &error), TWOSCALE_BAD_INPUT, "too small");
+      else
+        assert_ok(twoscale_solve(solver, NULL, &error));
+      twoscale_destroy(solver);
+    }
+}
+
 FIELD(wild, exp(12 * sin(9 * x) * sin(9 * y)))
 
 TEST(statuses_tell_the_causes_apart) {
@@ -334,6 +357,7 @@ int main(void) {
       cmocka_unit_test(a_failure_on_one_rank_reaches_all),
       cmocka_unit_test(the_coefficient_is_not_taken_far_outside_the_curved_domain),
       cmocka_unit_test(a_first_cycle_may_raise_the_residual),
+      cmocka_unit_test(a_solution_too_small_for_the_norms_is_refused),
       cmocka_unit_test(statuses_tell_the_causes_apart),
       cmocka_unit_test(a_shared_mesh_is_rank_0s_with_its_groups),
   };
