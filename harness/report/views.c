@@ -212,10 +212,7 @@ static void summarise_solve(ts_page *page, const json_t *result) {
       ts_number_at(result, "setup_seconds") + ts_number_at(result, "solve_seconds");
   if (json_is_false(json_object_get(result, "converged"))) {
     ts_page_text(page, "This solve did not converge.");
-    const bool disturbed = page->disturbed;
-    page->disturbed = false; // this rests on no time
-    ts_page_summary(page, "The solve for %s did not converge.", unknowns.text);
-    page->disturbed = disturbed;
+    ts_page_untimed_summary(page, "The solve for %s did not converge.", unknowns.text);
   } else if (ts_text_is(json_object_get(result, "options"), "method", "auto") && isfinite(total)) {
     ts_page_summary(
         page, "Solving for %s on %s with the method auto was measured at %.3g s, set-up included.",

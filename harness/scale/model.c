@@ -169,13 +169,13 @@ static bool uses_width(const ts_cycle_model *model, int w) {
 }
 
 // Surfaces and primitives are the same work in all variants of one width, so one sweep stands for
-// them: for single cells LSQP's, which the core limits.
+// them: for single cells LSQP's, which the core limits. `host` has the job's own rates.
 static ts_status common_slowdown(ts_arena *arena, ts_sweep *sweep, const ts_job *job,
-                                 const ts_machine *machine, ts_isa isa, int width, double *slowdown,
-                                 ts_error *error) {
-  ts_host_rates host;
-  TS_TRY(calibrate_width(arena, sweep, job, width > 1 ? TS_VARIANT_BATCHED : TS_VARIANT_LSQP, isa,
-                         width, &host, error));
+                                 const ts_machine *machine, ts_isa isa, int width,
+                                 ts_host_rates host, double *slowdown, ts_error *error) {
+  const ts_variant_id standing_in = width > 1 ? TS_VARIANT_BATCHED : TS_VARIANT_LSQP;
+  if (standing_in != job->variant)
+    TS_TRY(calibrate_width(arena, sweep, job, standing_in, isa, width, &host, error));
   return ts_target_slowdown(sweep, machine, job, &host, slowdown, error);
 }
 
@@ -194,7 +194,7 @@ static ts_status set_rates(ts_arena *arena, ts_sweep *sweep, const ts_job *job,
     memcpy(model->rates[w], host.seconds, sizeof host.seconds);
     if (!machine)
       continue;
-    TS_TRY(common_slowdown(arena, sweep, job, machine, isa, 1 << w, &slowdown, error));
+    TS_TRY(common_slowdown(arena, sweep, job, machine, isa, 1 << w, host, &slowdown, error));
     TS_TRY(ts_target_rates(sweep, machine, job, &host, slowdown, alone.rates[w], model->rates[w],
                            error));
   }

@@ -73,6 +73,12 @@ void ts_page_summary(ts_page *page, const char *format, ...) {
     collect(page, page->summary, text);
 }
 
+void ts_page_untimed_summary(ts_page *page, const char *format, ...) {
+  FORMAT_INTO(text, format);
+  if (page->summary)
+    collect(page, page->summary, text);
+}
+
 void ts_page_table(ts_page *page, const char *headings, ...) {
   FORMAT_INTO(text, headings);
   page->table = ts_table_start(text);

@@ -47,6 +47,9 @@ void ts_page_text(ts_page *page, const char *format, ...) TS_PAGE_FORMAT(2);
 // out if the page is disturbed.
 void ts_page_summary(ts_page *page, const char *format, ...) TS_PAGE_FORMAT(2);
 
+// One that rests on no time, and so stays.
+void ts_page_untimed_summary(ts_page *page, const char *format, ...) TS_PAGE_FORMAT(2);
+
 // The headings are separated by |. Cells then fill the rows from left to right.
 void ts_page_table(ts_page *page, const char *headings, ...) TS_PAGE_FORMAT(2);
 void ts_page_cell(ts_page *page, const char *format, ...) TS_PAGE_FORMAT(2);

@@ -149,7 +149,7 @@ static void decode_vector(ts_instruction *in, const char *mnemonic, uint8_t wide
   const int bytes = in->kind == TS_OP_STORE ? memory_bytes
                     : arithmetic && scalar  ? value_bytes
                                             : widest;
-  in->width = (bytes > 8) + (bytes > 16) + (bytes > 32);
+  in->width = ts_width_of((uint64_t)bytes);
   if (in->on_floats || (arithmetic && ends_with(name, "d")))
     in->flops = bytes / value_bytes * (in->kind == TS_OP_FMA ? 2 : 1);
   in->compares = in->sets_flags = starts_with_any(name, "comi ucomi ptest kortest ktest testp");

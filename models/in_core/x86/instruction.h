@@ -103,6 +103,11 @@ typedef struct {
 // Fills in all that follows from the mnemonic and the operands.
 void ts_instruction_decode(ts_instruction *instruction);
 
+// 0 for up to 8 bytes, and 1 more for each doubling.
+static inline int ts_width_of(uint64_t bytes) {
+  return (bytes > 8) + (bytes > 16) + (bytes > 32);
+}
+
 static inline bool ts_ends_block(const ts_instruction *instruction) {
   return instruction->action >= TS_DO_BRANCH && instruction->action <= TS_DO_RETURN;
 }

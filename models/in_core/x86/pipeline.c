@@ -136,10 +136,6 @@ static bool is_split(uint64_t address, uint64_t bytes) {
   return address % TS_CACHE_LINE + bytes > TS_CACHE_LINE;
 }
 
-static int width_of(uint64_t bytes) {
-  return (bytes > 8) + (bytes > 16) + (bytes > 32);
-}
-
 // Takes the load or store units, and returns the timing of the access.
 static ts_op_timing access_memory(ts_pipeline *p, const ts_event *event, bool store, double *start,
                                   ts_work *work) {
@@ -150,7 +146,7 @@ static ts_op_timing access_memory(ts_pipeline *p, const ts_event *event, bool st
   if (!in->vector)
     return any;
   const ts_op_kind kind = is_split(event->address, bytes) ? TS_OP_SPLIT_LOAD : TS_OP_LOAD;
-  const ts_op_timing timing = p->costs->timings[kind + store][width_of(bytes)];
+  const ts_op_timing timing = p->costs->timings[kind + store][ts_width_of(bytes)];
   *start = occupy(p, 1 << (store ? TS_PORT_VECTOR_STORE : TS_PORT_VECTOR_LOAD), timing.cycles,
                   *start, work);
   return timing;
@@ -162,7 +158,7 @@ static moment load(ts_pipeline *p, const ts_event *event, moment start, ts_work 
   const double address_ready = start.real;
   double extra_cycles = 0;
   const uint64_t first = event->address, bytes = in->operands[in->memory].bytes;
-  const int width = width_of(bytes);
+  const int width = ts_width_of(bytes);
   const double latency =
       p->costs->timings[in->vector ? TS_OP_LOAD : TS_OP_INTEGER_LOAD][width].latency;
   for (uint64_t word = first / 8; first && word * 8 < first + bytes; word++) {
@@ -175,7 +171,7 @@ static moment load(ts_pipeline *p, const ts_event *event, moment start, ts_work 
                                          : TS_OP_INTEGER_RELOAD;
     // What cannot be forwarded comes from the cache, which a store reaches only after it retires.
     const moment stored = {within ? s->ready.real : s->retired, s->ready.ideal};
-    const int stored_width = within ? width_of(s->bytes) : width;
+    const int stored_width = within ? ts_width_of(s->bytes) : width;
     start = both(start, after(stored, p->costs->timings[kind][stored_width].latency - latency));
     if (within && in->vector && first > s->address && s->retired > address_ready)
       extra_cycles = p->costs->timings[TS_OP_INNER_RELOAD][stored_width].cycles -
