@@ -352,6 +352,35 @@ CODE
   exits_with 2 "own.yml:5: own.s has no function 'other'" predict haswell-ep own.yml
 }
 
+test_assembly_that_updates_two_lines_at_a_time() {
+  need_plain_x86
+  cat >own.c <<'CODE'
+void smooth(const int *n, volatile double *u, const double *f) {
+  for (int k = 0; k <= *n; k++)
+    for (int j = 0; j <= *n - k; j++) {
+      const int nodes = *n - j - k + 1;
+      for (int i = 1; j % 2 && k && i < nodes - 1; i++) {
+        u[i] = 1 / f[i];
+        if (i > 1)
+          u[nodes + i - 1] = 1 / f[nodes + i - 1];
+      }
+      u += nodes, f += nodes;
+    }
+}
+CODE
+  cc -O2 -mavx2 -S own.c
+  own_kernel 'assembly: own.s' 'function: smooth' 'streams: [{name: u, written: true}, {name: f}]'
+  # One division for each node, also where the lines are longer than those that are traced.
+  for level in 3 6; do
+    predict haswell-ep own.yml --level $level --cores 1
+    json_holds out.json '.flops_per_update | near(1; 0.005)'
+  done
+  # A line that is never finished is not taken for one of a pair.
+  sed -i 's/i < nodes - 1/i < nodes - 2/' own.c
+  cc -O2 -mavx2 -S own.c
+  exits_with 2 'own.s does not update the line' predict haswell-ep own.yml
+}
+
 test_files_as_people_save_them() {
   local edit
   for edit in 's/$/\r/' '1s/^/\xef\xbb\xbf/' 's/$/  /' 's/ GHz/\xc2\xa0GHz/' 's/^clock/Clock/' '1i ---'; do

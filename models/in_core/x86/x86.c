@@ -91,23 +91,36 @@ static void count_pending(analysis *a) {
   a->marker = -1;
 }
 
+// Of node i on the walk's line.
+static uint64_t address_of(const analysis *a, const ts_walk *walk, int i) {
+  return ts_field_address(TS_FIELD_U) +
+         a->node_bytes * (uint64_t)ts_index(walk->n, (ts_node){i, walk->j, walk->k});
+}
+
+// Moves the walk on if the latest store begins the next line of its plane.
+static void join_next_line(const analysis *a, ts_walk *walk) {
+  ts_walk next = *walk;
+  if (ts_walk_next(&next) && !next.starts_plane && a->store_start == address_of(a, &next, 1))
+    *walk = next;
+}
+
 // A line ends with the last store to its last node, which only the next line's first store reveals.
+// Lines that begin before that are traced with it as one, and the walk ends on the last of them.
 // What comes before a marker counts as the loop "line".
-static ts_status trace_line(analysis *a, const ts_walk *walk, bool timed, ts_error *error) {
-  const uint64_t node = a->node_bytes;
-  const uint64_t first = ts_field_address(TS_FIELD_U) +
-                         node * (uint64_t)ts_index(walk->n, (ts_node){1, walk->j, walk->k});
-  const uint64_t end = first + node * (uint64_t)walk->length;
+static ts_status trace_lines(analysis *a, ts_walk *walk, bool timed, ts_error *error) {
+  const uint64_t first = address_of(a, walk, 1);
   int64_t steps_left = (int64_t)MAX_STEPS_OF_A_NODE * (walk->length + 8);
   memset(a->work, 0, sizeof a->work);
   if (walk->j == 1 && walk->k == 1)
     TS_TRY(run_to_store(a, true, &steps_left, error));
   bool complete = false;
-  while (a->store_start >= first && a->store_start < end) {
-    complete = a->store_end >= end;
+  while (a->store_start >= first && a->store_start < address_of(a, walk, walk->length + 1)) {
+    complete = a->store_end >= address_of(a, walk, walk->length + 1);
     if (complete)
       count_pending(a);
     TS_TRY(run_to_store(a, timed || complete, &steps_left, error));
+    if (!complete)
+      join_next_line(a, walk);
   }
   if (complete)
     return TS_OK;
@@ -118,7 +131,8 @@ static ts_status trace_line(analysis *a, const ts_walk *walk, bool timed, ts_err
 }
 
 // The first plane has lines of every length, and the start of the second shows what a plane adds.
-// Other lines are passed over, but for those that fill the pipeline before a new tile.
+// Other lines are passed over, but for those that fill the pipeline before a new tile. Lines
+// that are updated together share their work evenly, since other planes group other lengths.
 static ts_status trace_sweep(analysis *a, int n, int tile_lines, ts_error *error) {
   ts_in_core *result = a->result;
   ts_work(*line)[TS_MAX_LOOPS] = result->line;
@@ -127,16 +141,19 @@ static ts_status trace_sweep(analysis *a, int n, int tile_lines, ts_error *error
   for (ts_walk s = ts_walk_start(n, tile_lines); (missing || plane_missing) && ts_walk_next(&s);) {
     const bool ends_tile = s.k + 2 >= s.tile_start + s.tile_lines;
     const bool adds_plane = plane_missing && s.k == 2;
-    TS_TRY(trace_line(a, &s, s.k == 1 || adds_plane || ends_tile, error));
-    for (int l = 0; l < TS_MAX_LOOPS; l++) {
-      if (s.k == 1)
-        line[s.length][l] = a->work[l];
-      if (adds_plane) {
-        result->plane[l] = a->work[l];
-        ts_work_add(&result->plane[l], -1, &line[s.length][l]);
+    const int longest = s.length;
+    TS_TRY(trace_lines(a, &s, s.k == 1 || adds_plane || ends_tile, error));
+    const int lines = longest - s.length + 1;
+    for (int length = s.length; length <= longest; length++)
+      for (int l = 0; l < TS_MAX_LOOPS; l++) {
+        if (s.k == 1)
+          ts_work_add(&line[length][l], 1.0 / lines, &a->work[l]);
+        if (adds_plane) {
+          ts_work_add(&result->plane[l], 1.0 / lines, &a->work[l]);
+          ts_work_add(&result->plane[l], -1, &line[length][l]);
+        }
       }
-    }
-    missing -= s.k == 1;
+    missing -= s.k == 1 ? lines : 0;
     plane_missing &= !adds_plane;
   }
   for (int length = n - 3; length > 0; length -= tile_lines ? tile_lines : n)
